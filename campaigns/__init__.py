@@ -1,0 +1,1 @@
+"""The campaigns that ship with evofor, each callable by its file's stem."""

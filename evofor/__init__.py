@@ -1,0 +1,32 @@
+"""Evolve foragers on a depletable torus, and classify how they search.
+
+Each name is imported on first use, so that a command pays only for what it needs.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "evofor.errors": ("EvoforError", "InputError", "RunFileError", "Stopped"),
+    "evofor.config": ("Config",),
+    "evofor.model.landscape": ("make_landscape",),
+    "evofor.model.lifetime": ("Scores", "evaluate"),
+    "evofor.store.reader": ("Run", "open_run"),
+    "evofor.engine.jobs": ("evolve", "reevaluate"),
+    "evofor.doctor": ("diagnose",),
+}
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'evofor' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(_MODULE_OF[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,228 @@
+"""Every parameter of a run, once: its type, default, range and help text."""
+
+import dataclasses
+import json
+import math
+import numbers
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from evofor.errors import InputError, suggestion
+from evofor.text import read_toml
+
+MAX_SIZE = 20_000
+MAX_GENES = 10**8  # population × genome_length
+_MAP = re.compile(r"file:(?P<path>.+?)(?:#(?P<digest>[0-9a-f]{16}))?", re.DOTALL)
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def _key(default: Any, text: str, *allowed: Any) -> Any:
+    """Declare a key. `allowed` is a number's inclusive range, or a string's choices."""
+    return dataclasses.field(default=default, metadata={"help": text, "allowed": allowed})
+
+
+@dataclass(frozen=True, init=False)
+class Config:
+    """The parameters of one run, which is a pure function of them. Give them as keywords."""
+
+    size: int = _key(503, "side of the square torus, in sites", 2, MAX_SIZE)
+    landscape: str = _key("uniform", '"uniform", "levy:MU" for Lévy dust, or "file:PATH"')
+    density: float = _key(0.15, "resources (for Lévy dust, placements) per site", 0, 1)
+    lifespan: int = _key(8000, "movement updates in a lifetime", 1, 10**7)
+    p_cue: float = _key(0.5, "probability that a decision follows the cue", 0, 1)
+    cue_radius: int = _key(60, "half-width of the square sensing window", 0, 10**6)
+    cue_ties: str = _key("scan", "choice among equally near resources", "scan", "random")
+    move_cost: float = _key(0.5, "energy paid per unit of advance", 0, 10**9)
+    resource_gain: float = _key(1.0, "energy gained per resource", 0, 10**9)
+    regrowth: int = _key(0, "updates until an eaten resource is back; 0 is never", 0, 10**9)
+    stop_on_encounter: bool = _key(True, "eating ends the segment")
+    wrap_sensing: bool = _key(False, "the sensing window wraps around the torus")
+    population: int = _key(40, "agents in a generation", 1, 10**6)
+    generations: int = _key(1500, "generations to evaluate", 1, 10**7)
+    genome_length: int = _key(30, "loci for each of step, speed and turn", 1, 65_536)
+    angle_bins: int = _key(36, "turns are multiples of 360° over this", 1, 10_000)
+    elite_fraction: float = _key(0.1, "share of the fittest, copied unchanged", 0, 1)
+    mutations: int = _key(6, "loci mutated in each trait of a child", 0, 65_536)
+    mutation_sigma: float = _key(2.0, "standard deviation of a mutation", 0, 10**6)
+    fitness: str = _key("product", "η_E × η_C, or η_E alone", "product", "energy")
+    seed: int = _key(42, "key of every random stream", 0, 2**64 - 1)
+
+    def __init__(self, /, **given: Any) -> None:
+        values = DEFAULTS | check_values(given)
+        if values["landscape"].startswith("file:"):
+            values |= _pin_map(values["landscape"], values["size"] if "size" in given else None)
+        if values["mutations"] > values["genome_length"]:
+            raise InputError(
+                f"mutations ({values['mutations']}) cannot exceed genome_length "
+                f"({values['genome_length']}), because the mutated loci are distinct"
+            )
+        if values["population"] * values["genome_length"] > MAX_GENES:
+            raise InputError(f"population × genome_length is limited to {MAX_GENES:,}")
+        self.__dict__.update(values)
+
+    @classmethod
+    def from_toml(cls, path: str | os.PathLike[str], /, **overrides: Any) -> Self:
+        """Read a config file. A map's path in it is relative to the file."""
+        table, changes = read_toml(path), check_values(overrides)
+        try:
+            values = check_values(table)
+            if "landscape" in values:
+                values["landscape"] = anchor_landscape(values["landscape"], Path(path).parent)
+            return cls(**values | changes)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def replace(self, /, **changes: Any) -> Self:
+        """Return a copy with some keys changed."""
+        values, changes = self.to_dict(), check_values(changes)
+        if changes.get("landscape", "").startswith("file:"):
+            del values["size"]
+        return type(self)(**values | changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in KEYS}
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict())
+
+    def identity(self) -> dict[str, Any]:
+        """The values that decide the result: a user's map counts by content, not by path."""
+        if user_map := self.user_map:
+            return self.to_dict() | {"landscape": f"map:{user_map[1]}", "density": None}
+        return self.to_dict()
+
+    def differences(self, other: "Config") -> list[str]:
+        """The keys in which two configs describe different runs."""
+        ours, theirs = self.identity(), other.identity()
+        return [key for key in KEYS if ours[key] != theirs[key]]
+
+    @property
+    def levy_exponent(self) -> float | None:
+        """μ for Lévy dust, otherwise None."""
+        return float(self.landscape[5:]) if self.landscape.startswith("levy:") else None
+
+    @property
+    def user_map(self) -> tuple[str, str] | None:
+        """The path of a user's map and the digest of its content, otherwise None."""
+        match = _MAP.fullmatch(self.landscape)
+        return (match["path"], match["digest"]) if match else None
+
+    @property
+    def elites(self) -> int:
+        return floor_of_share(self.elite_fraction, self.population)
+
+    @property
+    def gene_ranges(self) -> tuple[tuple[int, int], ...]:
+        """Inclusive bounds of the step, speed and turn loci."""
+        return (1, self.size // 2), (1, self.size), (0, self.angle_bins - 1)
+
+
+KEYS = {field.name: field for field in dataclasses.fields(Config)}
+DEFAULTS: dict[str, Any] = {key: field.default for key, field in KEYS.items()}
+
+
+def floor_of_share(share: float, total: int) -> int:
+    """floor(share × total) for the decimal as typed: 0.29 of 100 is 29, where floats give 28."""
+    from fractions import Fraction
+
+    return math.floor(Fraction(repr(share)) * total)
+
+
+def canonical_key(key: str) -> str:
+    """Return a key's own spelling, whatever its letter case, with hyphens or underscores."""
+    name = key.strip().lower().replace("-", "_")
+    if name not in KEYS:
+        raise InputError(f"unknown key {json.dumps(key)}{suggestion(name, KEYS)}")
+    return name
+
+
+def check_values(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return canonical keys with canonical values, each checked on its own."""
+    values = {}
+    for spelling, value in given.items():
+        if (key := canonical_key(spelling)) in values:
+            raise InputError(f'key "{key}" is given twice')
+        values[key] = check_value(key, value)
+    return values
+
+
+def check_value(key: str, value: Any) -> Any:
+    """Return one value in canonical form, so that `2`, `2.0` and `"2"` compare equal."""
+    kind, allowed = KEYS[key].type, KEYS[key].metadata["allowed"]
+    if getattr(value, "ndim", None) == 0:  # a NumPy scalar
+        value = value.item()
+    word = value.strip().lower() if isinstance(value, str) else None
+    checked: Any
+    if key == "landscape":
+        checked = _landscape(value)
+        expected = '"uniform", "levy:MU" with MU from 0 to 20, or "file:PATH"'
+    elif kind is bool:
+        checked = value if isinstance(value, bool) else _TRUTH.get(word or "")
+        expected = "true or false"
+    elif kind is str:
+        checked = word if word in allowed else None
+        expected = " or ".join(f'"{choice}"' for choice in allowed)
+    else:
+        checked = _number(value, kind is int, *allowed)
+        expected = f"a {'whole ' * (kind is int)}number from {allowed[0]} to {allowed[1]:,}"
+    if checked is None:
+        raise InputError(f"{key} must be {expected}, not {value!r:.80}")
+    return checked
+
+
+def anchor_landscape(landscape: str, folder: Path) -> str:
+    """Make the path in a checked `file:PATH` relative to `folder`; other landscapes pass."""
+    if landscape.startswith("file:"):
+        return f"file:{folder / os.path.expanduser(landscape[5:])}"  # noqa: PTH111
+    return landscape
+
+
+def _number(value: Any, whole: bool, low: float, high: float) -> float | None:
+    if isinstance(value, str):
+        try:
+            value = int(value) if value.strip().isdecimal() else float(value)
+        except ValueError:
+            return None
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return None
+    number: Any = value
+    if not low <= number <= high or (whole and number != int(number)):
+        return None
+    return int(number) if whole else float(number) + 0.0  # the sum turns -0.0 into 0.0
+
+
+def _landscape(value: Any) -> str | None:
+    if not isinstance(value, str):
+        return None
+    kind, colon, argument = (part.strip() for part in value.partition(":"))
+    match kind.lower():
+        case "uniform" if not colon:
+            return "uniform"
+        case "levy" | "lévy" if (exponent := _number(argument, False, 0, 20)) is not None:
+            return f"levy:{exponent}"
+        case "file" if argument:
+            return f"file:{argument}"
+    return None
+
+
+def _pin_map(landscape: str, size: int | None) -> dict[str, Any]:
+    """Append `#DIGEST` to `file:PATH`. A pinned config needs the file no more to be read."""
+    match = _MAP.fullmatch(landscape)
+    assert match is not None
+    if match["digest"] and size is not None:
+        return {}
+    from evofor.masks import describe_mask
+
+    side, digest = describe_mask(match["path"])
+    if not 2 <= side <= MAX_SIZE:
+        raise InputError(f"{match['path']}: a map's side must be from 2 to {MAX_SIZE:,} sites")
+    if size not in (None, side):
+        raise InputError(
+            f"{match['path']} is {side} × {side}, but size is {size}; "
+            "leave size out, since the map sets it"
+        )
+    return {"size": side, "landscape": f"file:{match['path']}#{match['digest'] or digest}"}

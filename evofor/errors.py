@@ -1,0 +1,34 @@
+"""The errors that evofor raises on purpose. Each message is one line that a user can act on."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class EvoforError(Exception):
+    """The root of them all. The command line prints the message and exits with `exit_status`."""
+
+    exit_status = 2
+
+
+class InputError(EvoforError, ValueError):
+    """A value, an array or a file that the user gave cannot be used."""
+
+
+class RunFileError(InputError):
+    """A file is not a run file that this version can read whole."""
+
+
+class StorageError(EvoforError):
+    """The output cannot be written: the disk is full, say, or another writer holds it."""
+
+
+class Stopped(EvoforError):
+    """A run was asked to stop, and did so after a checkpoint."""
+
+    exit_status = 130
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return `; did you mean "x"?` for the closest known word, or nothing if none is close."""
+    close = get_close_matches(word.lower(), list(known), n=1)
+    return f'; did you mean "{close[0]}"?' if close else ""
