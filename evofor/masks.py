@@ -267,4 +267,5 @@ def _grid_lines(rows: dict[int, bytes]) -> list[int]:
 def _counts_up(cells: list[str]) -> bool:
     """Whether the cells number the rows or columns, from 0 or from 1."""
     words = [_bare(cell) for cell in cells]
-    return any(words == [str(first + i) for i in range(len(words))] for first in (0, 1))
+    counts = ([str(first + i) for i in range(len(words))] for first in (0, 1))
+    return len(words) > 2 and words in counts
