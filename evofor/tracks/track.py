@@ -1,0 +1,36 @@
+"""What reading a tracking file gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Track:
+    """One animal's or particle's positions on a regular clock."""
+
+    name: str
+    """As written in the file; empty if the file holds one track and no column of names."""
+    frames: NDArray[np.int64]
+    """Strictly increasing from 0. A gap is a run of skipped numbers."""
+    xy: NDArray[np.float64]
+    """Shape (n, 2), finite, unwrapped, and in metres if the file has longitude and latitude."""
+    dt: float
+    """The time from one frame to the next, in `time_unit`."""
+    time_unit: str
+    """As the file states it ("s" for dates), or else "frame" or "time unit"."""
+    problem: str | None = None
+    """Why this track cannot be classified. Its frames then only number its points."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class TrackFile:
+    """A file's tracks in the natural order of their names, and the choices made in reading it."""
+
+    tracks: list[Track]
+    notes: list[str]
