@@ -1,0 +1,162 @@
+"""Reads a campaign file: the union of its grids, times their replicates."""
+
+import itertools
+import json
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from evofor import campaigns
+from evofor.campaign.runs import Campaign, CampaignRun, replicates_of
+from evofor.config import KEYS, Config, anchor_landscape, canonical_key, check_value
+from evofor.errors import InputError, suggestion
+from evofor.text import read_toml
+
+MAX_RUNS = 100_000
+_SECTIONS = ("replicates", "seed", "config", "grid")
+
+
+@dataclass(frozen=True)
+class _Grid:
+    axes: dict[str, list[Any]]
+    replicates: int
+
+    @property
+    def runs(self) -> int:
+        return self.replicates * math.prod(len(values) for values in self.axes.values())
+
+
+def shipped_campaigns() -> dict[str, Path]:
+    """The campaigns that come with evofor, by name."""
+    return {path.stem: path for path in sorted(Path(campaigns.__file__).parent.glob("*.toml"))}
+
+
+def load_campaign(source: str | os.PathLike[str]) -> Campaign:
+    """Read a campaign file, or a shipped campaign by its name, and check every run in it."""
+    path = _locate(source)
+    table = read_toml(path)
+    with _inside(str(source)):
+        common, grids = _parse(table, path.absolute().parent)
+        if (total := sum(grid.runs for grid in grids)) > MAX_RUNS:
+            raise InputError(
+                f"the grids hold {total:,} runs, and a campaign is limited to {MAX_RUNS:,}; "
+                "split it into several"
+            )
+        runs: dict[str, CampaignRun] = {}
+        maps: dict[str, Config] = {}
+        for number, grid in enumerate(grids, 1):
+            with _inside(f"grid {number}" if grid.axes else "[config]"):
+                for point in itertools.product(*grid.axes.values()):
+                    config = _config(common | dict(zip(grid.axes, point, strict=True)), maps)
+                    for run in replicates_of(config, grid.replicates, "seed" in grid.axes):
+                        runs.setdefault(run.name, run)
+    return Campaign(path.stem, tuple(runs.values()))
+
+
+def read_keys(table: dict[str, Any]) -> dict[str, Any]:
+    """A table whose keys are in lower case, with underscores for hyphens."""
+    values = {}
+    for spelling, value in table.items():
+        if (key := spelling.strip().lower().replace("-", "_")) in values:
+            raise InputError(f"key {json.dumps(key)} is given twice")
+        values[key] = value
+    return values
+
+
+def whole_number(key: str, value: Any, low: int, high: int) -> int:
+    """Check a count, which like a config value may be written `2`, `2.0` or `"2"`."""
+    if isinstance(value, str) and value.strip().isdecimal() and len(value) < 20:
+        value = int(value)
+    if type(value) not in (int, float) or not low <= value <= high or value != int(value):
+        raise InputError(f"{key} must be a whole number from {low} to {high:,}, not {value!r:.80}")
+    return int(value)
+
+
+def _locate(source: str | os.PathLike[str]) -> Path:
+    path, shipped = Path(source), shipped_campaigns()
+    if path.exists() and not path.is_dir():
+        return path
+    if (name := str(source).lower()) in shipped:
+        return shipped[name]
+    problem = "a folder, not a campaign file" if path.is_dir() else "no such campaign file"
+    hint = suggestion(path.stem, shipped) or f"; those that ship are {', '.join(shipped)}"
+    raise InputError(f"{source}: {problem}{hint}")
+
+
+@contextmanager
+def _inside(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _parse(table: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[_Grid]]:
+    table = read_keys(table)
+    if not table:
+        raise InputError("empty; a campaign needs a [config] table or a [[grid]]")
+    for key in table:
+        if key not in _SECTIONS:
+            hint = "; put it under [config] or [[grid]]" if key in KEYS else ""
+            raise InputError(f"unknown key {json.dumps(key)}{hint or suggestion(key, _SECTIONS)}")
+    replicates = whole_number("replicates", table.get("replicates", 1), 1, MAX_RUNS)
+    with _inside("[config]"):
+        common = _common(table.get("config", {}), folder)
+    if "seed" in table:
+        seed = check_value("seed", table["seed"])
+        if common.setdefault("seed", seed) != seed:
+            raise InputError("seed is given twice, at the top and under [config]")
+    tables = table.get("grid", {})
+    if tables == []:
+        raise InputError("grid is an empty list, so there would be no runs")
+    grids = []
+    for number, axes in enumerate(tables if isinstance(tables, list) else [tables], 1):
+        with _inside(f"grid {number}"):
+            grids.append(_grid(axes, replicates, folder))
+    return common, grids
+
+
+def _common(table: Any, folder: Path) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError("must be one table, headed [config]")
+    common = {}
+    for key, value in read_keys(table).items():
+        if key == "replicates":
+            raise InputError("replicates belongs at the top of the file, or in a [[grid]]")
+        if isinstance(value, list):
+            raise InputError(f"{canonical_key(key)} is a list; an axis belongs in a [[grid]]")
+        common[key] = _value(canonical_key(key), value, folder)
+    return common
+
+
+def _grid(table: Any, replicates: int, folder: Path) -> _Grid:
+    if not isinstance(table, dict):
+        raise InputError("must be a table, headed [[grid]]")
+    table, axes = read_keys(table), {}
+    replicates = whole_number("replicates", table.pop("replicates", replicates), 1, MAX_RUNS)
+    for spelling, given in table.items():
+        key, values = canonical_key(spelling), given if isinstance(given, list) else [given]
+        if not values:
+            raise InputError(f"{key} has no values, so the grid would have no runs")
+        axes[key] = list(dict.fromkeys(_value(key, value, folder) for value in values))
+    return _Grid(axes, replicates)
+
+
+def _value(key: str, value: Any, folder: Path) -> Any:
+    value = check_value(key, value)
+    return anchor_landscape(value, folder) if key == "landscape" else value
+
+
+def _config(values: dict[str, Any], maps: dict[str, Config]) -> Config:
+    """Make one point's config. `maps` remembers users' maps, so that each is read once."""
+    if (landscape := values.get("landscape", "")).startswith("file:"):
+        if landscape not in maps:
+            maps[landscape] = Config(landscape=landscape)
+        pinned = maps[landscape]
+        if values.get("size", pinned.size) == pinned.size:  # otherwise Config explains the clash
+            values |= {"landscape": pinned.landscape, "size": pinned.size}
+    return Config(**values)
