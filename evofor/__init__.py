@@ -15,6 +15,7 @@ _EXPORTS = {
     "evofor.model.lifetime": ("Scores", "evaluate"),
     "evofor.store.reader": ("Run", "open_run"),
     "evofor.engine.jobs": ("evolve", "reevaluate"),
+    "evofor.tracks": ("Track", "TrackFile", "TrackOptions", "read_tracks"),
     "evofor.doctor": ("diagnose",),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -170,9 +170,9 @@ def _bright(shade: NDArray[Any]) -> Mask:
     if low == high or (low == 0 and high < 64):  # one shade, or counts and labels too dark to see
         return shade != 0
     quarter = (high - low) / 4
-    between = np.count_nonzero((shade > int(low + quarter)) & (shade < math.ceil(high - quarter)))
+    between = int(((shade > int(low + quarter)) & (shade < math.ceil(high - quarter))).sum())
     bright = shade > (low + high) // 2
-    if between > min(MAX_GREY_SHARE * shade.size, np.count_nonzero(bright)):
+    if between > min(MAX_GREY_SHARE * shade.size, int(bright.sum())):
         raise InputError(
             f"{between:,} pixels are neither dark nor bright; "
             "threshold the image to black for empty sites and white for resources"

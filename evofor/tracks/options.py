@@ -36,11 +36,18 @@ class TrackOptions:
     )
     period: float | None = _option("L", "unwrap coordinates that wrap around at L")
     dt: float | None = _option(
-        "STEP", "time between frames, in the time column's unit (seconds for dates)"
+        "STEP",
+        "time step to thin the times to, in their unit (seconds for dates); "
+        "if the file only counts frames, the duration of one",
     )
     jitter: float = _option(
-        "SHARE", "how far a time may be off the regular clock, in steps (default: 0.25)", 0.25
+        "SHARE", "how far an interval may be off the regular clock, in steps (default: 0.25)", 0.25
     )
+    duplicates: str | None = _choice(
+        "for a repeated time: stop (default), keep its first row, or skip the track",
+        *("error", "first", "skip"),
+    )
+    encoding: str | None = _option("NAME", "the text's code page, such as cp1250, if not Unicode")
     date_order: str | None = _choice("how to read a date like 01/02/03", "dmy", "mdy", "ymd")
     decimal: str | None = _choice("the decimal mark, where 1,234 could be either", "point", "comma")
     body_part: str | None = _option("NAME", "the body part to follow in a DeepLabCut file")
