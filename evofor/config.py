@@ -2,12 +2,12 @@
 
 import dataclasses
 import json
-import math
 import numbers
 import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Self
 
@@ -125,11 +125,16 @@ KEYS = {field.name: field for field in dataclasses.fields(Config)}
 DEFAULTS: dict[str, Any] = {key: field.default for key, field in KEYS.items()}
 
 
+def require_config(config: Any) -> Config:
+    if not isinstance(config, Config):
+        raise InputError(f"config must be an evofor.Config, not {type(config).__name__}")
+    return config
+
+
 def floor_of_share(share: float, total: int) -> int:
     """floor(share × total) for the decimal as typed: 0.29 of 100 is 29, where floats give 28."""
-    from fractions import Fraction
-
-    return math.floor(Fraction(repr(share)) * total)
+    numerator, denominator = Decimal(repr(share)).as_integer_ratio()
+    return numerator * total // denominator
 
 
 def canonical_key(key: str) -> str:

@@ -1,0 +1,1 @@
+"""The model: landscapes, lifetimes and the genetic operators. Nothing here writes a file."""

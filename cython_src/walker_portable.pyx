@@ -1,0 +1,3 @@
+"""The walker, built for the portable path."""
+
+include "walker.pxi"

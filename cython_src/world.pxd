@@ -1,0 +1,53 @@
+# What every lifetime of a run shares, read-only: the packed map and the rules.
+#
+# A plane has one bit a site. Word `(y >> 5) * stride + x` holds 32 sites along y, so one vector load
+# fetches consecutive rows x, and a neighbourhood spans few cache lines. Empty words lie all around
+# the map (MARGIN rows, and one strip on each side), which clips a sensing window at no cost.
+
+from libc.stdint cimport int16_t, int64_t, uint8_t, uint32_t, uint64_t
+
+from streams cimport Heading
+
+cdef extern from *:
+    """
+    #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+    #error "evofor's kernels need a little-endian processor"
+    #endif
+    """
+
+cdef enum:
+    MARGIN = 16
+    TILE_BITS = 4  # clearance is kept for tiles of 16 × 16 sites
+
+ctypedef struct World:
+    int size
+    int stride
+    int strips
+    int tiles
+    int64_t plane_words           # the words of a plane, margins included
+    int64_t origin                # the word of site (0, 0) in a plane
+    const uint32_t* food          # the undepleted plane, from its origin
+    const int64_t* food_before    # for each x, the resources at a smaller x; size + 1 entries
+    const uint8_t* clearance      # for each tile, how many tiles away the nearest resource is
+    const Heading* turns
+    Heading near[512]             # the heading towards each offset that `sense_near` can return
+
+    uint64_t seed
+    uint64_t cue_threshold        # p_cue × 2^32
+    int lifespan
+    int radius
+    int regrowth
+    bint random_ties
+    bint stop_on_encounter
+    bint wrap_sensing
+
+# One call's work: `count` lifetimes of genomes shaped (count, 3, length).
+ctypedef struct Lifetimes:
+    int64_t count
+    int length
+    const int16_t* genomes
+    const int64_t* keys           # (count, 2): generation and agent, which name the random streams
+    int64_t* tallies              # (count, 3): resources eaten, distance paid for, distinct sites
+    int16_t* starts               # (count, 2), or NULL to record no paths
+    int16_t* steps                # (count, lifespan, 2)
+    uint8_t* hits                 # (count, lifespan + 1)

@@ -1,0 +1,1 @@
+from evofor._native.walker_portable import Walker as Walker
