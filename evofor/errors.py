@@ -8,6 +8,7 @@ class EvoforError(Exception):
     """The root of them all. The command line prints the message and exits with `exit_status`."""
 
     exit_status = 2
+    echo = False  # true on the other ranks of an MPI job, whose master reports the error
 
 
 class InputError(EvoforError, ValueError):

@@ -1,0 +1,1 @@
+"""The run file and its checkpoints. Only this package knows HDF5."""

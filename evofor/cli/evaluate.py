@@ -1,0 +1,42 @@
+"""`evofor evaluate`"""
+
+import argparse
+import time
+
+from evofor.cli.config_flags import add_config_flags, config_values
+from evofor.cli.progress import generation_progress
+from evofor.cli.summary import print_outcome
+from evofor.config import KEYS
+from evofor.engine.jobs import reevaluate
+from evofor.engine.plans import FIXED_KEYS
+from evofor.engine.world import current_world
+from evofor.store.reader import open_run
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", metavar="RUN.h5", help="its keys hold unless a flag changes them")
+    add_config_flags(parser, [key for key in KEYS if key not in FIXED_KEYS], defaults=False)
+    for key in FIXED_KEYS:  # accepted here, so that a change is refused with the reason
+        parser.add_argument(f"--{key.replace('_', '-')}", help=argparse.SUPPRESS)
+
+
+def main(args: argparse.Namespace) -> int:
+    def count_generations() -> int:
+        with open_run(args.run) as run:
+            return run.generations
+
+    began, world = time.monotonic(), current_world()
+    with world.guard():
+        generations = world.on_master(count_generations)
+    with generation_progress(generations, args.quiet) as progress:
+        outcome = reevaluate(
+            args.run,
+            args.output,
+            args.workers,
+            overwrite=args.overwrite,
+            progress=progress,
+            **config_values(args),
+        )
+    if world.rank == 0:
+        print_outcome(args.output, outcome, time.monotonic() - began)
+    return 0

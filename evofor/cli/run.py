@@ -1,0 +1,32 @@
+"""`evofor run`"""
+
+import argparse
+import time
+
+from evofor.cli.config_flags import add_config_flags, config_values
+from evofor.config import KEYS, Config
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", nargs="?", metavar="CONFIG.toml", help="flags override its keys")
+    add_config_flags(parser, KEYS, defaults=True)
+
+
+def main(args: argparse.Namespace) -> int:
+    from evofor.cli.progress import generation_progress
+    from evofor.cli.summary import print_outcome
+    from evofor.engine.jobs import evolve
+    from evofor.engine.world import current_world
+
+    began, world, values = time.monotonic(), current_world(), config_values(args)
+    with world.guard():
+        config = world.on_master(
+            lambda: Config.from_toml(args.config, **values) if args.config else Config(**values)
+        )
+    with generation_progress(config.generations, args.quiet) as progress:
+        outcome = evolve(
+            config, args.output, args.workers, overwrite=args.overwrite, progress=progress
+        )
+    if world.rank == 0:
+        print_outcome(args.output, outcome, time.monotonic() - began)
+    return 0
