@@ -14,7 +14,7 @@ _TASK_COUNTS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLUR
 
 
 class World:
-    """A single process. `mpi.MpiWorld` does the same across ranks, where each call is collective."""
+    """A single process. `mpi.MpiWorld` does the same across ranks; each call is collective."""
 
     rank = 0
     size = 1
