@@ -16,6 +16,26 @@ _EXPORTS = {
     "evofor.store.reader": ("Run", "open_run"),
     "evofor.engine.jobs": ("evolve", "reevaluate"),
     "evofor.tracks": ("Track", "TrackFile", "TrackOptions", "read_tracks"),
+    "evofor.stats.classifier": ("Classification", "classify"),
+    "evofor.stats.models": ("intermittent_moments", "levy_moments", "persistent_moments"),
+    "evofor.stats.simulate": ("simulate_intermittent", "simulate_levy"),
+    "evofor.stats.bulk": ("classify_many",),
+    "evofor.stats.cluster": ("SlurmWorkers",),
+    "evofor.stats.conditions": ("summarise",),
+    "evofor.stats.export": ("save_table",),
+    "evofor.stats.waiting": (
+        "running_maximum",
+        "survival",
+        "tail_ratio",
+        "turn_angles",
+        "waiting_times",
+    ),
+    "evofor.stats.plateau": (
+        "jensen_shannon",
+        "plateau_generation",
+        "step_divergence",
+        "step_histogram",
+    ),
     "evofor.doctor": ("diagnose",),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

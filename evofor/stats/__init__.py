@@ -1,0 +1,1 @@
+"""Statistics of trajectories and of evolution. Import from the module that you need."""

@@ -1,0 +1,233 @@
+"""Classify many trajectories, from run files or from users' tracks, into one tidy table."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
+
+from evofor.errors import InputError
+from evofor.stats.checks import Floats, Integers, whole_number
+from evofor.stats.cluster import SlurmWorkers, run_tasks
+from evofor.stats.conditions import condition_of
+from evofor.stats.method import METHOD_VERSION, Method
+from evofor.stats.moments import Paths
+from evofor.stats.verdicts import Columns, judge
+from evofor.store.reader import open_run
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TASK_POINTS = 2**21  # a tenth of a second's work, or so
+_FIT_POINTS = 4000  # the fits of one path cost as much as the moments of this many points
+_READ_POINTS = 2**18  # at a time, to stay in the cache
+
+
+class Track(Protocol):
+    """What is needed of a track. `evofor.read_tracks` gives such."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def frames(self) -> Integers: ...
+    @property
+    def xy(self) -> Floats: ...
+    @property
+    def dt(self) -> float: ...
+    @property
+    def time_unit(self) -> str: ...
+    @property
+    def problem(self) -> str | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Classified:
+    """The outcome of `classify_many`."""
+
+    table: "pd.DataFrame"
+    """One row a trajectory, in the order given. docs/classification.md explains the columns."""
+    failures: list[str]
+    """A line for each run file that could not be read whole. It has no rows in the table."""
+
+
+class _Task(NamedTuple):
+    source: int
+    rows: int
+    labels: dict[str, Any]
+    work: Callable[[], Columns | str]
+
+
+def classify_many(
+    runs: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
+    tracks: Mapping[str, Sequence[Track]] | None = None,
+    *,
+    last: int | None = 500,
+    workers: int | None = None,
+    scheduler: str | SlurmWorkers | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    lags: Iterable[int] | None = None,
+    levy_max_exponent: float = 2.0,
+    bootstrap: int = 0,
+    seed: int = 0,
+) -> Classified:
+    """Classify the `last` best trajectories of each run file (None for all), and any tracks.
+
+    `tracks` maps a source's name to its tracks. The work runs on `workers` cores of this machine,
+    by default all; or at the address of a Dask `scheduler`; or on `SlurmWorkers`, with `workers`
+    processes in each job. The table is the same in every case. `progress(done, total)` counts
+    trajectories. The other keywords are those of `classify`.
+    """
+    method = Method(lags=lags, levy_max_exponent=levy_max_exponent, bootstrap=bootstrap, seed=seed)
+    if last is not None:
+        last = whole_number("last", last, 1, 10**9)
+    paths = [runs] if isinstance(runs, str | os.PathLike) else list(runs)
+    tasks: list[_Task] = []
+    failures: dict[int, str] = {}
+    for source, path in enumerate(paths):
+        try:
+            tasks += _run_tasks(source, os.fspath(path), last, method)
+        except InputError as error:
+            failures[source] = str(error)
+    for source, (name, group) in enumerate((tracks or {}).items(), len(paths)):
+        tasks += _track_tasks(source, os.fspath(name), group, method)
+
+    results: dict[int, Columns | str] = {}
+    done, total = 0, sum(task.rows for task in tasks)
+
+    def collect(index: int, result: Columns | str) -> None:
+        nonlocal done
+        results[index], done = result, done + tasks[index].rows
+        if progress:
+            progress(done, total)
+
+    run_tasks([task.work for task in tasks], collect, workers, scheduler)
+    parts = []
+    for index, task in enumerate(tasks):
+        if isinstance(result := results.pop(index), str):
+            failures.setdefault(task.source, result)
+        else:
+            parts.append((task, result))
+    table = _table([part for part in parts if part[0].source not in failures], method)
+    return Classified(table, [failures[source] for source in sorted(failures)])
+
+
+def _cost(points: int, method: Method) -> int:
+    return (points + _FIT_POINTS) * (1 + 4 * method.bootstrap)
+
+
+def _run_tasks(source: int, path: str, last: int | None, method: Method) -> list[_Task]:
+    with open_run(path) as run:
+        condition, seed = condition_of(run.config, run.source_config)
+        labels = {"source": path, "condition": condition, "seed": seed}
+        labels["trapped"] = run.summary().trapped
+        generations = range(run.generations)[-last if last else 0 :]
+        step = max(_TASK_POINTS // _cost(run.config.lifespan, method), 1)
+    whole_path = str(Path(path).absolute())  # a worker has its own working directory
+    return [
+        _Task(
+            source,
+            len(part),
+            labels | {"generation": np.array(part)},
+            partial(_classify_generations, whole_path, part, method, METHOD_VERSION),
+        )
+        for part in (generations[i : i + step] for i in range(0, len(generations), step))
+    ]
+
+
+def _track_tasks(source: int, name: str, tracks: Sequence[Track], method: Method) -> list[_Task]:
+    spent = np.cumsum([_cost(len(track.xy), method) for track in tracks]) // _TASK_POINTS
+    starts = np.unique(spent, return_index=True)[1]
+    tasks = []
+    for start, stop in zip(starts, [*starts[1:], len(tracks)], strict=False):
+        part = tracks[start:stop]
+        dt = np.array([track.dt for track in part], dtype=np.float64)
+        labels = {
+            "source": name,
+            "condition": name,
+            "track": np.array([track.name for track in part], dtype=object),
+            "dt": dt,
+            "time_unit": np.array([track.time_unit for track in part], dtype=object),
+        }
+        sound = [slice(0 if track.problem else None) for track in part]
+        paths = Paths.from_list(
+            [track.xy[rows] for track, rows in zip(part, sound, strict=True)],
+            [track.frames[rows] for track, rows in zip(part, sound, strict=True)],
+        )
+        problems = {i: (len(t.xy), t.problem) for i, t in enumerate(part) if t.problem}
+        work = partial(_classify_tracks, paths, dt, problems, method, METHOD_VERSION)
+        tasks.append(_Task(source, len(part), labels, work))
+    return tasks
+
+
+def _require_version(version: int) -> None:
+    if version != METHOD_VERSION:
+        raise InputError(
+            "a Dask worker has another version of evofor, which classifies differently"
+        )
+
+
+def _classify_generations(path: str, part: range, method: Method, version: int) -> Columns | str:
+    """Return the columns, or else what is wrong with the file."""
+    _require_version(version)
+    pieces = []
+    try:
+        with open_run(path) as run:
+            if run.generations < part.stop:
+                return f"{path}: replaced while it was being classified"
+            step = max(_READ_POINTS // run.config.lifespan, 1)
+            for start in part[::step]:
+                stack = run.trajectories(start, min(start + step, part.stop))
+                pieces.append(judge(Paths.from_stack(stack), method)[0])
+    except InputError as error:
+        return str(error)
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+
+
+def _classify_tracks(
+    paths: Paths, dt: Floats, problems: dict[int, tuple[int, str]], method: Method, version: int
+) -> Columns:
+    _require_version(version)
+    columns = judge(paths, method, dt)[0]
+    for row, (points, problem) in problems.items():
+        columns["points"][row], columns["reason"][row] = points, problem
+    return columns
+
+
+# Each label's type, and its type in a table where runs and tracks leave each other's cells empty.
+_LABELS = {
+    "source": (object, object),
+    "condition": (object, object),
+    "seed": ("uint64", "UInt64"),
+    "trapped": ("bool", "boolean"),
+    "generation": ("int64", "Int64"),
+    "track": (object, object),
+    "dt": ("float64", "float64"),
+    "time_unit": (object, object),
+}
+
+
+def _table(parts: list[tuple[_Task, Columns]], method: Method) -> "pd.DataFrame":
+    import pandas as pd
+
+    if not parts:
+        nothing = judge(Paths.from_stack(np.empty((0, 1, 2))), method)[0]
+        parts = [(_Task(0, 0, {"source": "", "condition": ""}, dict), nothing)]
+    columns: dict[str, Any] = {}
+    for name, (plain, nullable) in _LABELS.items():
+        if any(given := [name in task.labels for task, _ in parts]):
+            values = np.empty(sum(task.rows for task, _ in parts), plain if all(given) else object)
+            start = 0
+            for task, _ in parts:
+                values[start : start + task.rows] = task.labels.get(
+                    name, "" if plain is object else None
+                )
+                start += task.rows
+            columns[name] = values if all(given) or plain is object else pd.array(values, nullable)
+    for name in parts[0][1]:
+        columns[name] = np.concatenate([result[name] for _, result in parts])
+    table = pd.DataFrame(columns, copy=False)
+    table.attrs["method"] = vars(method) | {"version": METHOD_VERSION}
+    return table

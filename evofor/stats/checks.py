@@ -1,0 +1,59 @@
+"""Checks of the numbers and arrays that users hand to the statistics."""
+
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from evofor.errors import InputError
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+def real_array(name: str, value: ArrayLike) -> NDArray[Any]:
+    """Return integers as int64 and other real numbers as float64. Masked entries become NaN."""
+    try:
+        if np.ma.is_masked(value):
+            value = np.ma.filled(np.ma.asarray(value).astype(float), np.nan)
+        array = np.asarray(value)
+        if array.dtype.kind in "iu" and np.can_cast(array.dtype, np.int64):
+            return array.astype(np.int64, copy=False)
+        if array.dtype.kind in "fuO":
+            return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must hold real numbers")
+
+
+def positive_array(name: str, value: ArrayLike, *, or_zero: bool = False) -> Floats:
+    array = real_array(name, value).astype(np.float64, copy=False)
+    valid = np.isfinite(array) & (array >= 0 if or_zero else array > 0)
+    if not valid.all():
+        sign = "not negative" if or_zero else "positive"
+        raise InputError(f"{name} must be finite and {sign}, not {array[~valid].flat[0]}")
+    return array
+
+
+def positive_number(name: str, value: float, *, or_zero: bool = False) -> float:
+    array = positive_array(name, value, or_zero=or_zero)
+    if array.ndim:
+        raise InputError(f"{name} must be a single number")
+    return float(array)
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and low <= value <= high and value == int(value)):
+        raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r:.80}")
+    return int(value)
+
+
+def path_array(xy: ArrayLike) -> NDArray[Any]:
+    array = real_array("xy", xy)
+    if array.shape == (0,):
+        array = array.reshape(0, 2)
+    if array.ndim != 2 or array.shape[1] != 2:
+        raise InputError(f"xy must have shape (points, 2), not {array.shape}")
+    return np.ascontiguousarray(array)

@@ -1,0 +1,86 @@
+"""Saving the classifier's table, as CSV or HDF5."""
+
+import functools
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evofor.errors import InputError
+from evofor.store import table as hdf5
+from evofor.store.files import StrPath, replacing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+HDF5_SUFFIXES = (".h5", ".hdf5")
+_HEADER = b"source,condition,"
+_ROWS_AT_ONCE = 2000
+_FORMULA = re.compile(r"(?![-+]?[0-9.]+\Z)(?:\s*[-+=@]|[\t\r])")
+
+
+def check_table_path(path: StrPath) -> None:
+    """Refuse a path that `save_table` should not or could not write."""
+    target = Path(path)
+    if target.suffix.lower() not in (".csv", *HDF5_SUFFIXES):
+        raise InputError(f"{path}: a table's name must end in .csv, .h5 or .hdf5")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {target.parent}")
+    if target.is_dir() or not os.access(target.parent, os.W_OK):
+        raise InputError(f"{path}: cannot be written as a file")
+    if target.suffix.lower() in HDF5_SUFFIXES and target.exists() and target.stat().st_size:
+        if not is_saved_table(target):
+            raise InputError(f"{path}: exists and may be a run file; choose another name")
+
+
+def is_saved_table(path: Path) -> bool:
+    if path.suffix.lower() in HDF5_SUFFIXES:
+        return hdf5.is_table(path)
+    try:
+        with path.open("rb") as file:
+            header = file.readline(2000)
+    except OSError:
+        return False
+    return header.startswith(_HEADER) and b",m2_lag1," in header
+
+
+def save_table(table: "pd.DataFrame", path: StrPath) -> None:
+    """Write a table from `classify_many`, whole or not at all, in the format that the suffix names."""
+    check_table_path(path)
+    if Path(path).suffix.lower() in HDF5_SUFFIXES:
+        columns = {name: _plain_array(table[name]) for name in table}
+        return hdf5.write_table(path, columns, table.attrs.get("method", {}))
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        file.write(",".join(table.columns) + "\n")
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            part = table.iloc[start : start + _ROWS_AT_ONCE]
+            cells = [_cells(part[name]) for name in part]
+            file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
+
+
+def _cells(column: "pd.Series") -> list[str]:
+    spell = {"f": repr, "i": repr, "u": repr, "b": repr}.get(column.dtype.kind, _quoted)
+    values, missing = column.tolist(), column.isna().tolist()
+    return ["" if gap else spell(value) for value, gap in zip(values, missing, strict=True)]
+
+
+@functools.lru_cache(maxsize=1024)
+def _quoted(text: str) -> str:
+    """Quote text, and put an apostrophe before what a spreadsheet would run as a formula."""
+    guard = "'" if _FORMULA.match(text) else ""
+    return '"' + guard + text.replace('"', '""') + '"' if text else ""
+
+
+def _plain_array(column: "pd.Series") -> NDArray[Any]:
+    """Where runs and tracks share a table, a track has generation -1, seed 0 and is not trapped."""
+    if column.dtype.kind == "O":
+        return column.fillna("").to_numpy(object)
+    if isinstance(column.dtype, np.dtype):
+        return column.to_numpy()
+    return column.to_numpy(column.dtype.numpy_dtype, na_value=-1 if column.dtype.kind == "i" else 0)

@@ -1,0 +1,61 @@
+"""The choices that define a classification."""
+
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+from evofor.errors import InputError
+from evofor.stats.checks import positive_number, whole_number
+from evofor.stats.levy_shape import MAX_EXPONENT
+
+METHOD_VERSION = 1
+"""Raised whenever the same input would be classified differently, so that a cache can key on it."""
+
+PAPER_LAGS = tuple(sorted({int(2 ** (n / 10)) for n in range(54)}))
+MIN_LAGS = 6  # the adjusted R² of four parameters needs this many
+MIN_PAIRS = 10  # a path's lags with fewer pairs are left out of its fits
+MAX_LAGS, MAX_LAG = 1000, 10**7
+BAD_FIT = 0.9  # if both models' R² is lower, the verdict is "neither"
+TIE = 1e-9  # a smaller |Γ| is rounding: both models hold a straight line, for one
+MIN_BOOTSTRAP, MAX_BOOTSTRAP = 20, 10_000
+VERDICTS = ("intermittent", "levy", "neither", "undecided", "unclassified")
+
+
+@dataclass(frozen=True, init=False)
+class Method:
+    """The keywords that every function that classifies takes, checked."""
+
+    lags: tuple[int, ...]
+    levy_max_exponent: float
+    bootstrap: int
+    seed: int
+
+    def __init__(
+        self,
+        *,
+        lags: Iterable[int] | None = None,
+        levy_max_exponent: float = 2.0,
+        bootstrap: int = 0,
+        seed: int = 0,
+    ) -> None:
+        bound = positive_number("levy_max_exponent", levy_max_exponent)
+        if not 0.01 <= bound <= MAX_EXPONENT:
+            raise InputError(f"levy_max_exponent must be from 0.01 to 20, not {bound:g}")
+        if bootstrap != 0:
+            whole_number("bootstrap, unless 0,", bootstrap, MIN_BOOTSTRAP, MAX_BOOTSTRAP)
+        self.__dict__.update(
+            lags=PAPER_LAGS if lags is None else _check_lags(lags),
+            levy_max_exponent=bound,
+            bootstrap=int(bootstrap),
+            seed=whole_number("seed", seed, 0, 2**64 - 1),
+        )
+
+
+def _check_lags(lags: Iterable[int]) -> tuple[int, ...]:
+    if isinstance(lags, str | numbers.Number):
+        raise InputError(f"lags must be a list of whole numbers, not {lags!r:.80}")
+    given = [whole_number("each lag", lag, 1, MAX_LAG) for lag in islice(lags, MAX_LAGS + 1)]
+    if len(given) > MAX_LAGS or len(set(given)) < MIN_LAGS:
+        raise InputError(f"give from {MIN_LAGS} to {MAX_LAGS:,} different lags")
+    return tuple(sorted(set(given)))

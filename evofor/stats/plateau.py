@@ -1,0 +1,92 @@
+"""How far the population's step lengths have moved from the founders', and when that levels off."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from evofor.errors import InputError
+from evofor.stats.checks import Floats, positive_array, real_array, whole_number
+
+if TYPE_CHECKING:
+    from evofor.store.reader import Run
+
+_VALUES_AT_ONCE = 2**20
+
+
+def step_histogram(genomes: ArrayLike, size: int) -> Floats:
+    """The share of a population's step loci at each length from 1 to size // 2.
+
+    `genomes` has shape (agents, 3, loci), or (generations, agents, 3, loci) for a row each.
+    """
+    genes, longest = real_array("genomes", genomes), whole_number("size", size, 2, 2**31) // 2
+    if (
+        genes.ndim not in (3, 4)
+        or genes.shape[-2] != 3
+        or genes.dtype.kind != "i"
+        or not genes.size
+    ):
+        raise InputError("genomes must be whole numbers of shape ([generations,] agents, 3, loci)")
+    steps = genes[..., 0, :].reshape(-1, genes.shape[-3] * genes.shape[-1])
+    if steps.min() < 1 or steps.max() > longest:
+        raise InputError(f"step lengths must be from 1 to {longest} at size {size}")
+    bins = steps - 1 + longest * np.arange(len(steps))[:, None]
+    counts = np.bincount(bins.ravel(), minlength=longest * len(steps))
+    return counts.reshape(*genes.shape[:-3], longest) / steps.shape[1]
+
+
+def jensen_shannon(p: ArrayLike, q: ArrayLike) -> Floats:
+    """The divergence, not its square root, in bits, between histograms along the last axis."""
+    first, second = (positive_array("a histogram", h, or_zero=True) for h in (p, q))
+    if not first.ndim or first.shape[-1:] != second.shape[-1:]:
+        raise InputError("the two histograms must have the same bins")
+    if not (first.any(axis=-1).all() and second.any(axis=-1).all()):
+        raise InputError("a histogram must not be empty")
+    shares = np.stack(np.broadcast_arrays(first, second))
+    shares /= shares.sum(axis=-1, keepdims=True)
+    ratio = np.divide(shares, shares.mean(axis=0), out=np.ones_like(shares), where=shares > 0)
+    return (shares * np.log2(ratio)).sum(axis=-1).mean(axis=0).clip(0, 1)
+
+
+def step_divergence(run: "Run") -> Floats:
+    """For each generation, the Jensen–Shannon divergence of its step lengths from generation 0's."""
+    config = run.config
+    founders = step_histogram(run.genomes(0), config.size)
+    batch = max(_VALUES_AT_ONCE // (3 * config.population * config.genome_length + config.size), 1)
+    divergence = np.empty(run.generations)
+    for start in range(0, run.generations, batch):
+        genomes = run.genome_history(start, min(start + batch, run.generations))
+        histograms = step_histogram(genomes, config.size)
+        divergence[start : start + batch] = jensen_shannon(histograms, founders)
+    return divergence
+
+
+def plateau_generation(
+    best_fitness: ArrayLike,
+    divergence: ArrayLike,
+    *,
+    window: int = 100,
+    after: int = 150,
+    hold: int = 50,
+    fitness_slope: float = 2e-4,
+    divergence_slope: float = 5e-4,
+) -> int | None:
+    """The first generation beyond `after` from which both series stay level for `hold` generations.
+
+    Level means a least-squares slope, over the trailing `window`, under the series' threshold. The
+    defaults are the paper's. None means that the run has no plateau yet.
+    """
+    window = whole_number("window", window, 2, 10**7)
+    after, hold = whole_number("after", after, 0, 10**7), whole_number("hold", hold, 1, 10**7)
+    series = real_array("best_fitness", best_fitness), real_array("divergence", divergence)
+    if series[0].ndim != 1 or series[0].shape != series[1].shape:
+        raise InputError("best_fitness and divergence must each have one value for each generation")
+    first = max(after + 1, window - 1)
+    if len(series[0]) < first + hold:
+        return None
+    centred = np.arange(window) - (window - 1) / 2
+    slopes = [np.correlate(values, centred) / (centred @ centred) for values in series]
+    level = (np.abs(slopes[0]) < fitness_slope) & (np.abs(slopes[1]) < divergence_slope)
+    held = np.flatnonzero(sliding_window_view(level[first - window + 1 :], hold).all(axis=1))
+    return first + int(held[0]) if held.size else None
