@@ -36,6 +36,10 @@ _EXPORTS = {
         "step_divergence",
         "step_histogram",
     ),
+    "evofor.campaign.grid": ("load_campaign",),
+    "evofor.campaign.local": ("run_campaign",),
+    "evofor.campaign.slurm": ("cancel_campaign", "submit_campaign", "wait_for_campaign"),
+    "evofor.campaign.status": ("campaign_status",),
     "evofor.doctor": ("diagnose",),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

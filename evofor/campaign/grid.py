@@ -35,8 +35,10 @@ def shipped_campaigns() -> dict[str, Path]:
     return {path.stem: path for path in sorted(Path(campaigns.__file__).parent.glob("*.toml"))}
 
 
-def load_campaign(source: str | os.PathLike[str]) -> Campaign:
+def load_campaign(source: Campaign | str | os.PathLike[str]) -> Campaign:
     """Read a campaign file, or a shipped campaign by its name, and check every run in it."""
+    if isinstance(source, Campaign):
+        return source
     path = _locate(source)
     table = read_toml(path)
     with _inside(str(source)):

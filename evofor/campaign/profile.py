@@ -69,8 +69,10 @@ class Profile:
 _FIELDS = {key.name: key for key in dataclasses.fields(Profile)}
 
 
-def load_profile(path: str | os.PathLike[str] | None) -> Profile:
+def load_profile(path: Profile | str | os.PathLike[str] | None) -> Profile:
     """Read and check a profile. None stands for the defaults."""
+    if isinstance(path, Profile):
+        return path
     table = {} if path is None else read_toml(path)
     try:
         profile = Profile(**{key: _check(key, value) for key, value in read_keys(table).items()})

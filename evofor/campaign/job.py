@@ -1,0 +1,148 @@
+"""What a Slurm job does: its pack of runs, and then, if it was cut short, asking to come back."""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from evofor.campaign import joblog, scheduler
+from evofor.campaign.attempt import Ending, Observer, attempt_in_turn
+from evofor.campaign.batches import cancel_mark
+from evofor.campaign.failures import Failure, read_failure, record_failure
+from evofor.campaign.launch import Task
+from evofor.campaign.manifest import run_path
+from evofor.campaign.pool import attempt_in_parallel
+from evofor.engine.signals import StopRequest
+from evofor.engine.world import current_world
+from evofor.errors import EvoforError
+
+IDLE_RESTARTS = 10  # after so many restarts, a job that got nowhere gives up
+CRASH_MARK, CRASHED = "working-", ".crashed"
+
+
+@dataclass(frozen=True)
+class Pack:
+    """One job's orders, in plain data, since they may wait in the queue through an upgrade."""
+
+    batch: str
+    threads: int
+    tasks: list[dict[str, Any]]
+
+
+def run_job(pack: Pack) -> None:
+    """Every task of the job runs this."""
+    # submitit's handlers would requeue with the run unsaved, and ignore a pre-emption's SIGTERM.
+    stop = StopRequest()
+    for number in (signal.SIGUSR2, signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, stop.handle)
+    signal.signal(signal.SIGCONT, signal.SIG_DFL)
+    job = _Job(pack)
+    try:
+        world = current_world()
+    except EvoforError as error:  # each task is on its own, and one speaks for all
+        if os.environ.get("SLURM_PROCID") == "0":
+            _say(f"error: {error}")
+            sys.exit(error.exit_status)
+        return
+    with world.guard():
+        tasks = world.on_master(job.tasks_left)
+    if world.size > 1:
+        attempt_in_turn(job.folder, tasks, pack.threads, stop, job)
+    else:
+        attempt_in_parallel(job.folder, tasks, pack.threads, stop, job)
+    if world.rank == 0 and not job.conclude(stop):
+        sys.exit(1)
+
+
+class _Job(Observer):
+    def __init__(self, pack: Pack) -> None:
+        self._batch, self._tasks = Path(pack.batch), [Task.from_dict(t) for t in pack.tasks]
+        self.folder = self._batch.parent.parent
+        self._id = os.environ["SLURM_JOB_ID"]
+        # Names the run that an MPI world is on. If it outlasts srun, the job script renames it.
+        self._mark = self._batch / f"{CRASH_MARK}{self._id}"
+        if array := os.environ.get("SLURM_ARRAY_JOB_ID"):
+            # The last task of an array shares its plain id with the array as a whole.
+            self._id = f"{array}_{os.environ['SLURM_ARRAY_TASK_ID']}"
+        self._log = f"jobs/{self._batch.name}/{self._id}_0_log.out"
+        self._in_world = int(os.environ.get("SLURM_NTASKS", 1)) > 1
+        self._advanced = False
+        self._failed: set[str] = set()
+
+    def tasks_left(self) -> list[Task]:
+        if self._in_world:
+            self._mark.unlink(missing_ok=True)
+            self._blame_crash()
+        return [] if cancel_mark(self._batch).exists() else self._open_tasks()
+
+    def started(self, task: Task) -> None:
+        _say(f"starting {task.run.name}")
+        if self._in_world:
+            with suppress(OSError):  # the run is about to report what is wrong with the disk
+                self._mark.write_text(task.run.name)
+
+    def advanced(self, task: Task, generation: int) -> None:
+        self._advanced = True
+
+    def ended(self, task: Task, ending: Ending) -> None:
+        self._mark.unlink(missing_ok=True)
+        if ending.kind == "failed":
+            print(ending.details, end="", file=sys.stderr)
+            self._fail(task.run.name, str(ending.cause))
+        else:
+            self._advanced |= ending.kind == "finished"
+            _say(f"{ending.kind} {task.run.name}")
+
+    def conclude(self, stop: StopRequest) -> bool:
+        """Requeue if work remains that nobody cancelled. Return whether all went well."""
+        if stop.is_set() and self._open_tasks() and not cancel_mark(self._batch).exists():
+            try:
+                self._requeue()
+            except EvoforError as error:
+                _say(f"error: checkpointed, but not requeued, so submit again: {error}")
+                return False
+        if all(self._has_failed(name) for name in self._failed):  # else the log must tell
+            print(joblog.DONE, file=sys.stderr)
+        return not any(self._has_failed(task.run.name) for task in self._tasks) and not self._failed
+
+    def _requeue(self) -> None:
+        if scheduler.ended_on_purpose(self._id):
+            return
+        if not self._advanced and int(os.environ.get("SLURM_RESTART_COUNT", 0)) >= IDLE_RESTARTS:
+            raise EvoforError("this start ended before one generation did; raise time_minutes")
+        _say("checkpointed; requeueing")
+        scheduler.requeue(self._id)
+
+    def _open_tasks(self) -> list[Task]:
+        return [
+            task
+            for task in self._tasks
+            if (name := task.run.name) not in self._failed
+            and not self._has_failed(name)
+            and not run_path(self.folder, name).is_file()
+        ]
+
+    def _has_failed(self, name: str) -> bool:
+        failure = read_failure(self.folder, name)
+        return bool(failure and failure.cause)
+
+    def _blame_crash(self) -> None:
+        """Fail the run on which this job's last world died, so that this one can do the rest."""
+        with suppress(FileNotFoundError):
+            crashed = Path(f"{self._mark}{CRASHED}")
+            name = crashed.read_text()
+            crashed.unlink()
+            text = joblog.tail(self.folder / self._log).rpartition(f"starting {name}")[2]
+            self._fail(name, joblog.cause_in(text))
+
+    def _fail(self, name: str, cause: str) -> None:
+        self._failed.add(name)
+        record_failure(self.folder, name, Failure(cause, self._log))
+        _say(f"failed {name}: {cause}" if self._has_failed(name) else f"error: {cause}")
+
+
+def _say(text: str) -> None:
+    print(f"evofor: {text}", file=sys.stderr, flush=True)

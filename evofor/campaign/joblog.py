@@ -1,0 +1,48 @@
+"""Reads from a job's log why the job ended. Slurm forgets that after a few minutes."""
+
+import os
+import re
+from pathlib import Path
+
+STARTED = "evofor: job started"
+DONE = "evofor: job done"
+_TAIL = 2**16  # bytes
+_CANCELLED = re.compile(r"\*\*\* JOB \S+ ON \S+ CANCELLED AT \S+ (DUE to SIGNAL \w+ )?\*\*\*")
+# The most telling first. Of several lines that match, the last is taken.
+_CAUSES = (
+    (r"DUE TO TIME LIMIT", "the job reached its time limit and could not requeue"),
+    (r"DUE TO PREEMPTION", "the job was pre-empted and could not requeue"),
+    (r"DUE TO NODE FAILURE", "a node of the job failed"),
+    (r"(?i)oom[-_ ]kill|out.of.memory|exceeded .*memory", "the job ran out of memory"),
+    (r"(?m)^evofor: (?:error: |(?=rank \d+ failed))(.+)", None),
+    (r"(?m)^([\w.]+(?:Error|Exception)\b.*)", None),
+    (r"(?m)^srun: error: (.*\btasks? [\d,-]+: (?:Segmentation|Bus|Illegal|Abort).*)", None),
+    (r"(?m)^(.*(?:command not found|No such file or directory|Fatal error).*)", None),
+    (r"(?ms)\A.*?^srun: error: ([^\n]+)", None),  # the first: the other tasks only follow it
+)
+
+
+def failure_in(log: Path) -> str | None:
+    """Why the job's latest start failed, or None if it ended in order or was cancelled."""
+    try:
+        text = tail(log)
+    except OSError as error:
+        return f"the job ended, and its log cannot be read: {error.strerror}"
+    if DONE in text or _CANCELLED.search(text):
+        return None
+    return cause_in(text)
+
+
+def tail(log: Path) -> str:
+    """The end of what the job's latest start wrote."""
+    with log.open("rb") as file:
+        file.seek(max(0, os.fstat(file.fileno()).st_size - _TAIL))
+        return file.read().decode(errors="replace").rpartition(STARTED)[2]
+
+
+def cause_in(text: str) -> str:
+    for pattern, cause in _CAUSES:
+        if found := re.findall(pattern, text):
+            return cause or found[-1].strip()[:300]
+    last = text.partition("\n")[2].strip().rpartition("\n")[2][:300]
+    return f"the job ended early, after: {last}" if last else "the job ended early, without a word"
