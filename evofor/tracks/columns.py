@@ -119,7 +119,7 @@ def choose_names(
         track = track[np.flatnonzero(named)[np.cumsum(named) - 1]]
     alike: dict[str, str] = {}
     for name in index:
-        loose = re.sub(r"\.0*$", "", plain(name))
+        loose = re.sub(r"\.0*$", "", plain(name)).lstrip("0")
         if (other := alike.setdefault(loose, name)) != name:
             notes.append(f'"{other:.60}" and "{name:.60}" are different tracks, spelled alike')
             break
@@ -132,13 +132,15 @@ def _usual_names(table: Table, used: list[int], notes: list[str]) -> list[int]:
         for j, name in enumerate(table.names)
         if read_heading(name).key.endswith("localidentifier")
     ]
+    located = len(table.lines) - table.text(used[0]).count("")
     tiers = [[j] for role in NAMING_ROLES for j in table.having(role) if j in movebank]
     tiers += [table.having("track", "individual"), table.having("label")]
     for tier in tiers:
         kinds = {j: set(map(str.strip, table.text(j))) - {""} for j in tier if j not in used}
         columns = [j for j in kinds if kinds[j]]
         for j in list(columns):
-            if len(kinds[j]) == len(table.lines) > 1 and j not in table.having("track"):
+            filled = sum(map(bool, map(str.strip, table.text(j))))
+            if len(kinds[j]) == filled > max(1, located / 2) and j not in table.having("track"):
                 notes.append(f"{table.label(j)} differs in every row, so it names no tracks")
                 columns.remove(j)
         if not columns:

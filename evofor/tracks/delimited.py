@@ -29,8 +29,10 @@ _BYTES_PER_CELL = 120
 def text_table(text: str, options: TrackOptions) -> Table:
     rows = _Rows(text, options)
     layout = rows.layout
-    numbers = (cell.strip() for row in layout.sample for cell in row if is_number(cell))
-    hints = decimal_marks("\n".join(numbers)) or ({","} if layout.separator == ";" else set())
+    numbers = "\n".join(cell.strip() for row in layout.sample for cell in row if is_number(cell))
+    hints = decimal_marks(numbers)
+    if not hints and layout.separator == ";" and "," in numbers:
+        hints = {","}
     decimal = {"point": ".", "comma": ","}.get(options.decimal or "")
     return Table(
         layout.names, rows.fetch, "line", layout.above, layout.below, decimal, hints, rows.remarks
@@ -50,6 +52,9 @@ class _Rows:
         self.starts_with_names = read_heading(first).role in NAMING_ROLES or (
             plain(options.track or "?") in (plain(first), "1")
         )
+        sample = [row for row in self.layout.sample[-20:] if len(row) >= self.width]
+        counts = {j: sum(is_number(row[j]) for row in sample) for j in range(self.width)}
+        self.numeric = sorted(filter(counts.get, counts), key=lambda j: -counts[j])
         self.headers = [_words(row) for row in (self.layout.names, *self.layout.below)]
 
     def fetch(self, columns: list[int]) -> tuple[list[Column], NDArray[np.int64]]:
@@ -61,7 +66,7 @@ class _Rows:
             lines = (tidy_spaces(line, layout.joins_dates) for line in lines)
         reader = csv.reader(lines, delimiter=layout.separator, skipinitialspace=True)
         pick = itemgetter(*columns, 0)  # the extra cell makes it a tuple for one column too
-        probe = self._numeric_column()
+        probe = self.numeric[0] if self.numeric else 0
         cells: list[str] = []
         numbers = array("q")
         self.remarks.clear()
@@ -73,7 +78,7 @@ class _Rows:
                     self._check_quotes(row, number)
                 # Most rows are plainly data, and this loop is most of the time spent reading.
                 if len(row) != width or row[0][:1] in "#%/" or not row[probe][-1:].isdigit():
-                    row = self._odd_row(row, number, probe)
+                    row = self._odd_row(row, number)
                 elif count - line < _FOOTER_LINES and self._is_summary(row):
                     row = self._skip("summary rows skipped", number)
                 if row:
@@ -84,19 +89,11 @@ class _Rows:
         if not numbers:
             raise InputError("no rows of numbers found")
         for remark in (BLANK_LINES, INTERRUPTIONS):
-            self.remarks[remark] = [n for n in self.remarks[remark] if n < numbers[-1]]
+            self.remarks[remark] = [n for n in self.remarks[remark] if numbers[0] < n < numbers[-1]]
         stride = len(columns) + 1
         return [cells[i::stride] for i in range(len(columns))], np.array(numbers)
 
-    def _numeric_column(self) -> int:
-        """A column that holds a number in most rows of data."""
-        rows = self.layout.sample[:50]
-        return max(
-            range(min(self.width, 50)),
-            key=lambda j: sum(j < len(row) and is_number(row[j]) for row in rows),
-        )
-
-    def _odd_row(self, row: list[str], number: int, probe: int) -> list[str]:
+    def _odd_row(self, row: list[str], number: int) -> list[str]:
         """The row at the table's width, or nothing if it is no row of data."""
         if len(row) < 2 and not "".join(row).strip():
             return self._skip(BLANK_LINES, number)
@@ -104,22 +101,12 @@ class _Rows:
             named = self.starts_with_names and re.match(r"#\S", row[0])
             if not (named and len(row) == self.width and sum(map(is_number, row)) > 1):
                 return self._skip("comment lines skipped", number)
-        if not (len(row) > probe and is_number(row[probe])) and not any(map(is_value, row)):
-            words = _words(row)
-            if any(words) and words != self.headers[0] and sorted(words) == sorted(self.headers[0]):
-                raise InputError(f"line {number}: the columns change their order; split the file")
-            prose = len(row) != self.width or sum(not is_missing(cell) for cell in row) > 1
-            if words in self.headers or (prose and not all(map(is_missing, row))):
-                return self._skip(INTERRUPTIONS, number)
+        if self._is_prose(row, number):
+            return self._skip(INTERRUPTIONS, number)
         if self.count - number < _FOOTER_LINES and self._is_summary(row):
             return self._skip("summary rows skipped", number)
         if len(row) == self.width:
             return row
-        if len(row) == 1 and not is_number(row[0]):
-            for other, name in SEPARATORS.items():
-                if sum(map(is_number, row[0].split(other))) >= max(2, self.width - 2):
-                    raise InputError(f"line {number} is separated by {name}, unlike those above")
-            return self._skip(INTERRUPTIONS, number)
         spaces = self.layout.separator == " "
         if any(cell.strip() for cell in row[self.width :]) or (spaces and not self.layout.fits):
             raise InputError(
@@ -135,6 +122,22 @@ class _Rows:
             return [""] * self.width
         self.remarks["rows that end early, their last cells read as empty"].append(number)
         return row + [""] * (self.width - len(row))
+
+    def _is_prose(self, row: list[str], number: int) -> bool:
+        """Whether a row is a title or a header, and not a point whose numbers are missing."""
+        if len(row) == 1 and not is_number(row[0]):
+            for other, name in SEPARATORS.items():
+                if sum(map(is_number, row[0].split(other))) >= max(2, len(self.numeric)):
+                    raise InputError(f"line {number} is separated by {name}, unlike those above")
+            return not is_missing(row[0])
+        if any(map(is_value, row)):
+            return False
+        if all(is_missing(row[j]) for j in self.numeric if j < len(row)):
+            return False
+        words = _words(row)
+        if words != self.headers[0] and sorted(words) == sorted(self.headers[0]):
+            raise InputError(f"line {number}: the columns change their order; split the file")
+        return words in self.headers or len(row) != self.width or len(words) == 1
 
     def _is_summary(self, row: list[str]) -> bool:
         """A spreadsheet's totals: such a word in a column where the rows of data do not have it."""

@@ -24,6 +24,7 @@ _UNITS = {*TIME_UNITS, *_LENGTH_UNITS.split(), "utc", "gmt", "wgs84"}
 _PLACES = "pos position coord coords coordinate centroid center centre loc location locationcenter"
 _NOT_PLACES = re.compile(
     r"v|vel.*|speed|a|acc.*|f|force|err.*|sd|std.*|sigma|var.*|size|ep|gyro?|mag|min|max|scale"
+    r"|d|delta|diff|step|disp.*"
 )
 
 
@@ -58,9 +59,9 @@ _NAMES = {
     "dy": _increment("y"),
     "time": "t time times timestamp datetime dateandtime positiont elapsed elapsedtime timeelapsed "
     "trialtime fixtime gpstime utctime timeofday localtime acquisitiontime unixtime epoch utc "
-    "timestamps zeit temps tiempo s sec secs seconds ms millis milliseconds minutes hours days",
+    "timestamps zeit temps tiempo sec secs seconds ms millis milliseconds minutes hours days",
     "date": "date utcdate gmtdate fixdate gpsdate localdate datum fecha",
-    "frame": _numbered("frame slice") + " frames timeindex timepoint timestep imagenumber",
+    "frame": _numbered("frame slice") + " frames timeindex timepoint timestep imagenumber coords",
     "track": _numbered("track trajectory traj tracklet particle") + " tid trajectories tracks",
     "individual": _numbered("individual animal subject cell agent object walker fish bird ant")
     + " individuals individuallocalidentifier",
@@ -92,7 +93,8 @@ def read_heading(name: str) -> Heading:
     bracket = re.search(r"[(\[]([^(\[]*)[)\]]$", spaced)
     unit = bracket[1].strip() if bracket else ""
     words = re.findall(r"[^\W_]+", spaced[: bracket.start()] if bracket else spaced)
-    if len(words) > 1 and words[-1] in _UNITS and "".join(words) not in ("timeofday", "xm", "ym"):
+    units = _LENGTH_UNITS.split() if {"x", "y"} & set(words) else _UNITS
+    if len(words) > 1 and words[-1] in units and "".join(words) != "timeofday":
         unit = words.pop()
         if len(words) > 1 and words[-1] == "in":
             words.pop()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from evofor.errors import InputError
-from evofor.tracks.headings import names_coordinates, plain, read_heading
+from evofor.tracks.headings import names_coordinates, read_heading
 from evofor.tracks.numbers import SPREADSHEET_ERROR, is_missing, is_number, is_value
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -70,8 +70,9 @@ def find_layout(text: str, wanted: list[str]) -> Layout:
     ]
     if not layouts:
         raise InputError("no rows of numbers found" if lines else "the file is empty")
+    half = max(map(_digits_explained, layouts)) / 2
     if recognised := [layout for layout in layouts if layout.recognised]:
-        return max(recognised, key=lambda layout: layout.fits)
+        return max(recognised, key=lambda layout: (layout.fits, _digits_explained(layout) > half))
     return max(layouts, key=_digits_explained)
 
 
@@ -88,10 +89,17 @@ def _cells(line: str, separator: str, joins_dates: bool = False) -> list[str]:
         return []
 
 
-def _names(line: str, separator: str) -> list[str]:
+def _names(line: str, separator: str, width: int) -> list[str]:
     if comment := _COMMENT.match(line):
         rest = re.sub(r"(?i)^\s*(columns|fields)\s*:", "", line[comment.end() :])
         line = line if separator != " " and rest.startswith(separator) else rest
+        # np.savetxt writes the header as it was typed, whatever separates the numbers.
+        spellings = (_split_names(line, mark) for mark in (separator, *SEPARATORS))
+        return next((names for names in spellings if len(names) == width), [])
+    return _split_names(line, separator)
+
+
+def _split_names(line: str, separator: str) -> list[str]:
     if separator == " ":  # a unit in brackets belongs to the name before it
         line = re.sub(r"(?<=\w)\s+(?=[(\[])", "", line)
     return [name.strip() for name in _cells(line, separator)]
@@ -105,9 +113,11 @@ def _layout(lines: list[tuple[int, str]], separator: str, wanted: list[str]) -> 
         data = [i for i, row in enumerate(rows) if len(row) > 1 and any(map(is_value, row))]
     if not data:
         return None
-    width = Counter(len(rows[i]) for i in data[len(data) // 2 :]).most_common(1)[0][0]
+    width = Counter(len(rows[i]) for i in data[len(data) // 4 :]).most_common(1)[0][0]
     is_data = set(data)
-    headers = {i: _names(lines[i][1], separator) for i in range(data[-1]) if i not in is_data}
+    headers = {
+        i: _names(lines[i][1], separator, width) for i in range(data[-1]) if i not in is_data
+    }
     keys = {read_heading(name).key for name in wanted}
     known = [
         i
@@ -120,22 +130,28 @@ def _layout(lines: list[tuple[int, str]], separator: str, wanted: list[str]) -> 
     else:
         first = next(i for i in data if len(rows[i]) == width)
         words = {
-            i: sum(not is_missing(name) and not is_value(name) for name in headers[i])
+            i: sum(not is_missing(name) for name in headers[i])
             for i in headers
             if i < first and len(headers[i]) >= width - 1 and not is_comment(lines[i][1])
             if not any(map(is_value, headers[i]))
         }
         top = max(words, key=lambda i: words[i], default=-1)
         if top < 0 or words[top] < 2:
-            while first and _is_gap(rows[first - 1], width):
+            while first and len(rows[first - 1]) == width and any(map(is_number, rows[first - 1])):
                 first -= 1
             sample = [rows[i] for i in data if i >= first]
+            if len(sample) > 1 and _numbers_columns(rows[first], sample[1:]):
+                first, sample = first + 1, sample[1:]
+            while width > 2 and not any(
+                cell.strip() for row in sample for cell in row[width - 1 :]
+            ):
+                width -= 1
             return Layout(separator, [""] * width, [], [], lines[first][0], sample)
     first = next(
         (
             i
             for i in range(top + 1, len(rows))
-            if i in is_data or (not is_comment(lines[i][1]) and _holds_data(rows[i], width))
+            if i in is_data or (not is_comment(lines[i][1]) and any(map(is_value, rows[i])))
         ),
         len(rows) - 1,
     )
@@ -152,12 +168,11 @@ def _layout(lines: list[tuple[int, str]], separator: str, wanted: list[str]) -> 
     return layout
 
 
-def _is_gap(row: list[str], width: int) -> bool:
-    return len(row) == width and all(is_missing(cell) or is_value(cell) for cell in row)
-
-
-def _holds_data(row: list[str], width: int) -> bool:
-    return any(map(is_value, row)) or (_is_gap(row, width) and any(map(plain, row)))
+def _numbers_columns(row: list[str], others: list[list[str]]) -> bool:
+    """Whether a row is the 0, 1, … that pandas writes over columns without names."""
+    corner = row[0] == ""
+    fractions = any("." in cell for other in others for cell in other)
+    return row[corner:] == [str(j) for j in range(len(row) - corner)] and (corner or fractions)
 
 
 def _align(layout: Layout, lines: list[str], width: int) -> None:

@@ -3,16 +3,17 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
-_MISSING = frozenset(
-    ("", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", "none", "nil", "nd", "missing", "\\n")
-) | frozenset(("-", "--", "---", "–", "—", ".", "?"))
+_MISSING_WORDS = r"na n/a n.a. <na> nan nat null none nil nd missing \n inf -inf infinity -infinity"
+_MISSING = {"", "-", "--", "---", "–", "—", ".", "?", *_MISSING_WORDS.split()}
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _NUMBER = re.compile(r"[-+−]?(\d+([.,'’ \xa0\u202f]\d{3})*([.,]\d+|\.)?|[.,]\d+)([eEdD][-+−]?\d+)?")
 _MOMENT = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d[- ][A-Za-z]{3,9}[- ]\d|\d{8}T\d|\d, \d{4}$")
+_NO_NUMBER = "is not a number; correct it, or leave the cell empty"
 _OTHER = {".": ",", ",": "."}
 # A mark is surely decimal unless one to three digits precede it and exactly three follow.
 _SURELY_DECIMAL = {
@@ -43,7 +44,15 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell.strip()))
+    return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(_signed(cell)))
+
+
+def _signed(cell: str) -> str:
+    """The cell in plain characters, with a minus in front for (1.5) and 1.5-."""
+    cell = unicodedata.normalize("NFKC", cell).strip()
+    if cell.startswith("(") and cell.endswith(")"):
+        return "-" + cell[1:-1]
+    return "-" + cell[:-1] if cell.endswith("-") else cell
 
 
 def is_moment(cell: str) -> bool:
@@ -82,11 +91,9 @@ def parse_numbers(cells: list[str], given: str | None, hints: set[str]) -> NDArr
     mark = next(iter(marks)) if len(marks) == 1 else None
     values = None
     if mark and _OTHER[mark] not in present and "_" not in text:
-        plain = text.replace(",", ".").split("\n")
-        try:
+        plain = text.replace(",", ".").split("\n") if "," in present else cells
+        with suppress(ValueError):
             values = np.array([cell or "nan" for cell in plain], dtype=np.float64)
-        except ValueError:
-            values = None
     if values is None:
         read = [_number(row, cell, mark) for row, cell in enumerate(text.split("\n"))]
         values = np.array(read, dtype=np.float64)
@@ -100,15 +107,10 @@ def _number(row: int, cell: str, mark: str | None) -> float:
             return float(cell.replace(",", "."))
         except ValueError:
             pass
-    cell = cell.strip()
     if is_missing(cell):
         return math.nan
-    if cell.startswith("(") and cell.endswith(")"):
-        cell = "-" + cell[1:-1]
-    elif cell.endswith("-"):
-        cell = "-" + cell[:-1]
-    if not is_number(cell):
-        raise CellError(row, "is not a number; correct it, or leave the cell empty")
+    if not _NUMBER.fullmatch(cell := _signed(cell)):
+        raise CellError(row, _NO_NUMBER)
     if proven := decimal_marks(cell):
         mark = proven.pop()
     elif mark is None and ("," in cell or "." in cell):
@@ -121,4 +123,4 @@ def _number(row: int, cell: str, mark: str | None) -> float:
     try:
         return float(cell.replace(mark, ".").lower().replace("d", "e"))
     except ValueError:
-        raise CellError(row, "is not a number; correct it, or leave the cell empty") from None
+        raise CellError(row, _NO_NUMBER) from None

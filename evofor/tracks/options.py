@@ -35,6 +35,7 @@ class TrackOptions:
         "what x and y hold (default: as their names say)", "positions", "increments", "degrees"
     )
     period: float | None = _option("L", "unwrap coordinates that wrap around at L")
+    missing: float | None = _option("VALUE", "a point is missing if x and y both have this value")
     dt: float | None = _option(
         "STEP",
         "time step to thin the times to, in their unit (seconds for dates); "
@@ -71,6 +72,7 @@ def flag(name: str) -> str:
 _RANGES = {
     "period": (math.ulp(0), 1e300, "a positive number"),
     "dt": (math.ulp(0), 1e300, "a positive number"),
+    "missing": (-1e300, 1e300, "a number"),
     "jitter": (1e-6, 0.5, "a number above 0, up to 0.5"),
     "min_likelihood": (0, 1, "a number from 0 to 1"),
 }

@@ -59,4 +59,4 @@ class Points:
 
 
 def counted(count: int | np.integer, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -50,6 +50,8 @@ def _tracks(points: Points, options: TrackOptions, notes: list[str]) -> list[Tra
     increments = points.coordinates == "increments"
     if options.period and points.coordinates != "positions":
         raise InputError(f"--period is for wrapped positions, not for {points.coordinates}")
+    if options.missing is not None:
+        points.xy[(points.xy == options.missing).all(axis=1)] = np.nan
     _drop_unusable(points, notes)
     _sort(points, notes)
     problems = _settle_duplicates(points, options.duplicates, notes)
@@ -58,7 +60,7 @@ def _tracks(points: Points, options: TrackOptions, notes: list[str]) -> list[Tra
     elif increments:
         space.align_increments(points)
     elif points.coordinates == "positions":
-        space.warn_of_wrapping(points, notes)
+        space.warn_of_jumps(points, notes)
 
     clock = fit_clock(points, options)
     clock.problems |= problems

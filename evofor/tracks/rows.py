@@ -18,6 +18,8 @@ def table_points(table: Table, options: TrackOptions, notes: list[str]) -> Point
         for j in table.having("likelihood", "part likelihood")
         if read_heading(table.names[j]).part == part
     ]
+    if len(likelihoods) > 1:  # in threes, as x, y and likelihood
+        likelihoods = [j for j in likelihoods if j == y + 1]
     visible = table.having("visible") if coordinates == "degrees" else []
     wanted = [x, y, *likelihoods, *visible, *table.having("z")]
     for name, flag, roles in (
@@ -45,7 +47,7 @@ def table_points(table: Table, options: TrackOptions, notes: list[str]) -> Point
         if outliers.any():
             notes.append(f"{counted(int(outliers.sum()), 'row')} marked as not visible, so missing")
             xy[outliers] = np.nan
-    for j in likelihoods[:1]:
+    for j in likelihoods:
         xy[unlikely(table.numbers(j), xy, options.min_likelihood, notes)] = np.nan
     return Points(names, track, times, xy, table.lines, coordinates, table.row_word)
 

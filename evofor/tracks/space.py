@@ -8,7 +8,8 @@ from evofor.tracks.points import Points, counted
 
 # Where the displacement across a gap is unknown, the frames skip this many more. No lag reaches
 # across, and the pairs on both sides still count.
-SEVERED = 10**9
+SEVERED = 2**24
+_STAND_INS = (0, -1, -99, -999, -9999, -99999, 999, 9999, 99999)
 
 Frames = NDArray[np.int64]
 
@@ -69,16 +70,26 @@ def sever_hidden_wraps(points: Points, frames: Frames, period: float, notes: lis
     return frames + SEVERED * points.since_start(np.cumsum(cuts))
 
 
-def warn_of_wrapping(points: Points, notes: list[str]) -> None:
-    steps = np.abs(np.diff(points.xy, axis=0))[points.follows()[1:]]
-    extent = np.ptp(points.xy, axis=0)
-    if len(steps) > 20:
-        jumps = np.count_nonzero((steps > 0.8 * extent) & (np.median(steps, axis=0) < 0.1 * extent))
-        if jumps:
-            notes.append(
-                f"{counted(jumps, 'step')} across nearly the whole area; "
-                "if the coordinates wrap around, give --period"
-            )
+def warn_of_jumps(points: Points, notes: list[str]) -> None:
+    """Note steps that suggest a stand-in for lost positions, or coordinates that wrap around."""
+    rows = np.flatnonzero(points.follows())
+    if len(rows) < 20:
+        return
+    steps = np.abs(points.xy[rows] - points.xy[rows - 1])
+    usual, extent = np.median(steps, axis=0), np.ptp(points.xy, axis=0)
+    x, y = points.xy[rows].T
+    lost = (x == y) & np.isin(x, _STAND_INS) & (steps > 20 * usual.max()).all(axis=1)
+    if usual.any() and lost.any():
+        value, line = x[lost][0], points.lines[rows[lost][0]]
+        notes.append(
+            f"warning: {points.row_word} {line} jumps to {value:g}, {value:g}; "
+            f"if that means a lost position, give --missing {value:g}"
+        )
+    elif jumps := np.count_nonzero((steps > 0.8 * extent) & (usual < 0.1 * extent)):
+        notes.append(
+            f"warning: {counted(jumps, 'step')} across nearly the whole area; "
+            "if the coordinates wrap around, give --period"
+        )
 
 
 def align_increments(points: Points) -> None:

@@ -1,5 +1,6 @@
 """Choosing and reading the column of times."""
 
+import re
 from itertools import islice
 
 import numpy as np
@@ -15,6 +16,8 @@ from evofor.tracks.points import Times
 from evofor.tracks.table import Table
 
 UNKNOWN_UNIT = "time unit"
+_TIME_OF_DAY = re.compile(r"\s*\d+:\d\d(?![:\d]* \d)")
+_DATE = re.compile(r"\s*\d+[-/. ]\w+[-/. ]\d+")
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 
 
@@ -36,11 +39,11 @@ def read_times(
     for rivals in (frames, times, dates):
         if len(rivals) > 1:
             raise _ambiguous(table, frames + dates + times)
-    if dates and times:
+    if times:
         cells = _first_cells(table, times[0])
-        if all(":" in cell and not is_moment(cell.partition(":")[0]) for cell in cells):
-            times = dates + times
-        elif not any(map(is_moment, cells)) and _changes(table.text(dates[0]), track):
+        if all(_TIME_OF_DAY.match(cell) for cell in cells):
+            times = (dates or _calendar(table)[:3] or _no_other_date(table, times, track)) + times
+        elif dates and not any(map(is_moment, cells)) and _changes(table.text(dates[0]), track):
             raise _ambiguous(table, dates + times)
     clock = times or (dates if not frames else []) or _calendar(table)
     if frames and not (clock and options.dt):
@@ -65,6 +68,20 @@ def _first_cells(table: Table, column: int) -> list[str]:
 
 def _changes(cells: list[str], track: NDArray[np.int64]) -> bool:
     return len(set(zip(cells, track.tolist(), strict=True))) > len(np.unique(track))
+
+
+def _no_other_date(table: Table, times: list[int], track: NDArray[np.int64]) -> list[int]:
+    """Refuse to read times of day alone if some column may tell their days apart."""
+    table.load(others := table.having(None)[:30])
+    for j in others:
+        dated = any(_DATE.match(cell) for cell in _first_cells(table, j))
+        if (dated or "day" in read_heading(table.names[j]).key) and _changes(table.text(j), track):
+            alone = table.names[times[0]]
+            raise InputError(
+                f"{table.label(times[0])} has no dates, but {table.label(j)} may; "
+                f'give --time "{table.names[j]}+{alone}", or --time "{alone}"'
+            )
+    return []
 
 
 def _calendar(table: Table) -> list[int]:
@@ -99,7 +116,14 @@ def _read(table: Table, columns: list[int], options: TrackOptions, notes: list[s
 def _joined(table: Table, columns: list[int]) -> list[str]:
     if len(columns) == 1:
         return table.text(columns[0])
-    pattern = "{} {}" if len(columns) == 2 else "{}-{}-{} {}:{}:{}"
+    pattern = "{}-{}-{} {}:{}:{}"
+    if len(columns) == 2:
+        counts_days = all(
+            cell.strip().isdecimal() and len(cell) < 6 for cell in _first_cells(table, columns[0])
+        )
+        pattern = "{} days {}" if counts_days else "{} {}"
+    elif any(":" in cell for cell in _first_cells(table, columns[-1])):
+        pattern = "{}-{}-{} {}"
     rows = zip(*map(table.text, columns), strict=True)
     return [
         "" if any(map(is_missing, row)) else pattern.format(*map(str.strip, row), "0", "0", "0")

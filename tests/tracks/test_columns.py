@@ -1,0 +1,87 @@
+import pytest
+
+from evofor import InputError
+
+ROWS = "\n1,0,10,20\n1,1,11,22\n1,3,12,24\n2,0,5,6\n2,1,7,8\n"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "TRACK_ID,FRAME,POSITION_X,POSITION_Y",
+        "ID of track,time index,cell col,cell row",
+        "Track n°,Slice n°,X,Y",
+        "animal,Time [s],X center (cm),Y center (cm)",
+        "id,t_ms,x_um,y_um",
+        "Individual,timestamp,Easting,Northing",
+        "track,frame_idx,nose.x,nose.y",
+        "trackId,time,posX,posY",
+    ],
+)
+def test_columns_are_found_under_their_usual_names(read, header):
+    first, second = read(header + ROWS).tracks
+    assert (first.name, second.name, first.frames.tolist()) == ("1", "2", [0, 1, 3])
+    assert first.xy.tolist() == [[10, 20], [11, 22], [12, 24]]
+
+
+def test_the_user_names_columns_in_any_case_or_by_number(read):
+    named = read("Wer,Wann,A (mm),B" + ROWS, track="wer", time="WANN", x="a", y=4)
+    assert named.notes[0] == 'x: "A (mm)"; y: "B"; time: "Wann"; track: "Wer"'
+    bare = read(ROWS, track=1, time=2, x=3, y=4)
+    assert named.tracks[1].xy.tolist() == bare.tracks[1].xy.tolist() == [[5, 6], [7, 8]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("x_px,y_px,x_mm,y_mm" + ROWS, 'x could be "x_px", "x_mm" and y could be "y_px", "y_mm"'),
+        ("x,y,lon,lat" + ROWS, 'x could be "x", "lon"'),
+        ("nose_x,nose_y,tail_x,tail_y" + ROWS, "--body-part"),
+        ("t,time,x,y" + ROWS, 'time could be "t", "time"'),
+        ("animal,track,x,y" + ROWS, '--track "animal\\+track"'),
+        ("a,b,c,d" + ROWS, 'found no x and y among "a", "b", "c", "d"'),
+        ("id,t,vel_x,vel_y" + ROWS, "found no x and y"),
+        (ROWS, "4 columns have no names"),
+        ("id,Bild,x,y" + ROWS, '"Bild" may hold times'),
+        ("who,x,y\na,1,2\na,2,3\nb,7,7\nb,8,8\n", '"who" may hold times or track names'),
+        ("date,time,x,y\n2021-03-01,600,1,2\n2021-03-02,500,2,3\n", 'could be "date", "time"'),
+        ("who,t,x,y" + ROWS, "line 5 has the same time as line 2.*--track"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_where_it_is_ambiguous_the_candidates_are_named(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_a_misspelt_column_gets_a_suggestion(read):
+    with pytest.raises(InputError, match=r'--track: no column "animl".*did you mean "animal"'):
+        read("animal,t,x,y" + ROWS, track="animl")
+
+
+def test_columns_can_be_joined_or_switched_off(read, one):
+    text = "animal,trial,t,x,y\na,1,0,1,1\na,1,1,2,2\na,2,0,3,3\na,2,1,4,4\n"
+    assert [track.name for track in read(text, track="animal+trial").tracks] == ["a/1", "a/2"]
+    assert one(text, track="none", time="none").frames.tolist() == [0, 1, 2, 3]
+
+
+def test_a_body_part_picks_its_own_columns_and_likelihood(one):
+    text = "nose_x,nose_y,nose_likelihood,tail_x,tail_y,tail_likelihood\n"
+    track = one(text + "1,2,0.1,5,6,0.9\n1,3,0.9,6,6,0.1\n1,2,0.9,4,6,0.9\n", body_part="Tail")
+    assert track.xy.tolist() == [[5, 6], [4, 6]]
+
+
+def test_an_id_that_numbers_the_rows_names_no_tracks(one):
+    assert len(one("id,t,x,y\n7,0,1,2\n8,1,2,3\n9,2,3,4\n,,,\n").xy) == 3
+
+
+def test_a_name_written_once_holds_for_the_rows_below(read):
+    tracks = read("id,t,x,y\nb,0,1,2\n,1,2,3\n,2,3,4\na,0,5,5\n,1,6,6\n").tracks
+    assert [(track.name, len(track.xy)) for track in tracks] == [("a", 2), ("b", 3)]
+
+
+def test_what_is_left_out_or_looks_odd_is_noted(read):
+    notes = "\n".join(read("id,t,x,y,z\nA,0,1,2,1\nA,1,,3,2\nA,,1,1,1\na,2,3,4,3\n").notes)
+    assert '"z" is ignored' in notes and "spelled alike" in notes
+    assert "1 row without a position (first: line 3)" in notes
+    assert "1 row without a time (first: line 4)" in notes
