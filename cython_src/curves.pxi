@@ -28,7 +28,8 @@ cdef struct Curves:
     double* t
     double* log_t
     Spline spline
-    # What the last call of `curve_at` left for `slopes_at`: per lag, and 2 × lags each.
+    # What the last `curve_at` left for `slopes_at`. The Lévy walk's slopes all come free with its
+    # curve: those in τ0 take the place of the moments.
     Flights* flights
     double* moments
     double* free_slopes
@@ -56,7 +57,8 @@ cdef inline double second_of(const Mixture* m, const Flights* f, double t) noexc
 
 
 cdef inline double fourth_of(const Mixture* m, const Fourth* f, double t) noexcept nogil:
-    return t * t * (m.diffusing4 * f.diffusing + t * (m.mixed4 * f.mixed + t * m.flying4 * f.flying))
+    cdef double with_flights = m.mixed4 * f.mixed + t * m.flying4 * f.flying
+    return t * t * (m.diffusing4 * f.diffusing + t * with_flights)
 
 
 cdef void intermittent_curve(Curves* c, const double* u, double* curve) noexcept nogil:
@@ -177,7 +179,7 @@ cdef int parameters_at(
     const Curves* c, const double* u, const double* low, const double* high, double square,
     double* out,
 ) noexcept nogil:
-    """Fill the parameters, with squared lengths times `square`; return a bit for each on a bound."""
+    """Fill the parameters, squared lengths times `square`; return a bit for each on a bound."""
     cdef Mixture m
     cdef int first = u[0] == low[0] or u[0] == high[0]
     if c.kind == PERSISTENT:

@@ -14,6 +14,8 @@ include "box_step.pxi"
 cdef double ROUGH = 1e-3  # a descent ends when a step promises less than this share of the loss
 cdef double FULL = 1e-10
 cdef double HOPELESS = 0.02  # or less than this share of the way to the best loss so far
+cdef double NEARLY = 0.05  # a limit whose loss is this close is worth a descent
+cdef double AS_WELL = 1e-5  # and one that ends this close is taken
 cdef double FLOOR = 1e-20  # rounding, for a curve that a model fits perfectly
 cdef double MAX_RADIUS = 6
 cdef int MAX_STEPS = 200
@@ -135,6 +137,37 @@ cdef void descend(Problem* p, Point* at, double tolerance, double rival) noexcep
             linearise(p, at.u, &q)
 
 
+cdef void slide(Problem* p, Point* best, const double* direction) noexcept nogil:
+    """Move to the bound along a direction and stay there, if that fits as well.
+
+    Where the loss flattens towards a limit of the model, a descent stops at a place that rounding
+    decides. This makes the result the same every time, and has it reported as on a bound.
+    """
+    cdef int i, first = 0
+    cdef double room, reach = INFINITY
+    cdef Point far = best[0]
+    for i in range(p.size):
+        if direction[i] != 0:
+            room = ((p.high[i] if direction[i] > 0 else p.low[i]) - best.u[i]) / direction[i]
+            if room < reach:
+                reach, first = room, i
+    if reach == 0:
+        return
+    for i in range(p.size):
+        far.u[i] += reach * direction[i]
+    far.u[first] = p.high[first] if direction[first] > 0 else p.low[first]
+    if not loss_at(p, far.u) <= (1 + NEARLY) * best.loss + FLOOR:
+        return
+    cdef double low = p.low[first], high = p.high[first]
+    p.low[first] = p.high[first] = far.u[first]
+    far.radius = 1
+    descend(p, &far, FULL, INFINITY)
+    if far.loss <= (1 + AS_WELL) * best.loss + FLOOR:
+        best[0] = far
+    else:
+        p.low[first], p.high[first] = low, high
+
+
 cdef class Model:
     """One model at one set of lags. It is not changed by a fit, so threads can share it."""
 
@@ -143,12 +176,14 @@ cdef class Model:
     cdef const double[::1] lags, low, high
     cdef const double[:, :, ::1] coefficients
     cdef Spline spline
-    cdef const double[:, ::1] starts
+    cdef const double[:, ::1] limits, starts
     cdef const int[::1] regions
     cdef const float[:, ::1] start_curves
 
-    def __init__(self, int kind, lags, double middle, low, high):
-        self.kind, self.lags, self.middle, self.low, self.high = <Kind>kind, lags, middle, low, high
+    def __init__(self, int kind, lags, double middle, low, high, limits):
+        """`limits` are the directions, in the model's coordinates, in which its curve converges."""
+        self.kind, self.lags, self.middle = <Kind>kind, lags, middle
+        self.low, self.high, self.limits = low, high, limits
 
     def set_spline(self, coefficients, double first_row, double row_step, double column_step):
         self.coefficients = coefficients
@@ -272,6 +307,10 @@ cdef class Model:
             if point.loss < best.loss:
                 best = point
         descend(p, &best, FULL, INFINITY)
+        for i in range(self.limits.shape[0]):
+            slide(p, &best, &self.limits[i, 0])
+        for i in range(p.size):
+            p.low[i], p.high[i] = self.low[i], self.high[i]
         return best
 
 

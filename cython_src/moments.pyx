@@ -119,7 +119,7 @@ def take_logs(
     const int64_t[:, ::1] pairs, const double[:, :, ::1] moments, int min_pairs, int min_lags,
     double[:, :, ::1] logs, int64_t[:, ::1] tallies,
 ):
-    """Fill the log moments at the lags with enough pairs, of the paths that can be fitted; else NaN.
+    """Fill the log moments; NaN at lags with too few pairs, and for paths that cannot be fitted.
 
     tallies[:, path] receives the number of such lags, their fewest pairs, and a fault: 0 for none,
     1 for too few lags, 2 for no motion, 3 for a constant m2, or 4 + j if m2 vanishes at lag j.

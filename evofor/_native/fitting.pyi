@@ -5,7 +5,7 @@ _Floats = NDArray[np.float64]
 
 class Model:
     def __init__(
-        self, kind: int, lags: _Floats, middle: float, low: _Floats, high: _Floats
+        self, kind: int, lags: _Floats, middle: float, low: _Floats, high: _Floats, limits: _Floats
     ) -> None: ...
     def set_spline(
         self, coefficients: _Floats, first_row: float, row_step: float, column_step: float

@@ -15,7 +15,8 @@ from evofor.stats.bulk import classify_many
 from evofor.stats.cluster import SlurmWorkers
 from evofor.stats.conditions import summarise
 from evofor.stats.export import check_table_path, save_table
-from evofor.stats.method import MAX_LAGS, VERDICTS, Method
+from evofor.stats.levy_shape import MAX_EXPONENT
+from evofor.stats.method import BAD_FIT, MAX_LAGS, VERDICTS, Method
 from evofor.tracks import read_tracks
 
 _SLURM_FLAGS = {
@@ -98,7 +99,7 @@ def main(args: argparse.Namespace) -> int:
         else:
             tracks[str(path)] = file.tracks
             for note in file.notes:
-                print(_printable(note), file=sys.stderr)
+                print(_printable(f"{path}: {note}"), file=sys.stderr)
     result = classify_many(
         sources.runs,
         tracks,
@@ -188,12 +189,10 @@ def _summary_lines(table: Any, method: Method) -> Iterator[str]:
         units = {"run": "run-level means", "track": "tracks"}
         across = " or ".join(units[unit] for unit in summary["unit"].unique())
         yield f"± is the standard deviation across {across}."
-    if summary["exponent_on_bound"].any():
-        yield (
-            "Where γ sits on its bound, Γ depends on that bound: compare --levy-max-exponent 20."
-            if method.levy_max_exponent < 20
-            else "A γ on the bound of 20 is close to a persistent walk."
-        )
+    if summary["neither"].any():
+        yield f'"neither" means that both R² are under {BAD_FIT}; Γ then says little.'
+    if summary["exponent_on_bound"].any() and method.levy_max_exponent < MAX_EXPONENT:
+        yield "Where γ sits on its bound, Γ depends on that bound: compare --levy-max-exponent 20."
     yield "A plain persistent walk also scores Γ > 0; only the gain over it speaks for two phases."
 
 
@@ -215,6 +214,8 @@ def _facts(row: Any, method: Method) -> Iterator[tuple[str, str]]:
     yield "Γ", spread("score")
     if 0 < row.trapped < row.replicates:
         yield "Γ, untrapped runs", spread("score_untrapped")
+    if 0 < row.neither < fitted:
+        yield 'Γ, without "neither"', spread("score_well_fitted")
     yield "R² intermittent", spread("r2_intermittent")
     yield "R² Lévy", spread("r2_levy")
     yield "R² persistent", spread("r2_persistent")

@@ -197,7 +197,7 @@ def _classify_tracks(
 
 
 # Each label's type, and its type in a table where runs and tracks leave each other's cells empty.
-_LABELS = {
+_LABELS: dict[str, tuple[Any, Any]] = {
     "source": (object, object),
     "condition": (object, object),
     "seed": ("uint64", "UInt64"),

@@ -76,7 +76,8 @@ def run_tasks(
 
     with _client(scheduler, workers or 1) as (client, check_alive):
         try:
-            futures = as_completed(client.map(_call, list(enumerate(tasks)), pure=False))
+            numbered = list(enumerate(tasks))
+            futures = as_completed(client.map(_call, numbered, pure=False), loop=client.loop)
             next_check = time.monotonic() + _WATCH_SECONDS
             while not futures.is_empty():
                 for future in futures.next_batch(block=False):

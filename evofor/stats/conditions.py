@@ -10,7 +10,7 @@ from evofor.stats.method import VERDICTS
 if TYPE_CHECKING:
     import pandas as pd
 
-_AVERAGED = ("score", "r2_intermittent", "r2_levy", "r2_persistent", "gain")
+_AVERAGED = ("score", "score_well_fitted", "r2_intermittent", "r2_levy", "r2_persistent", "gain")
 
 
 def condition_of(config: Config, source_config: Config | None = None) -> tuple[str, int]:
@@ -44,7 +44,8 @@ def summarise(table: "pd.DataFrame") -> "pd.DataFrame":
     `r2_` and `gain` (r2_intermittent − r2_persistent) are means of those means, and each `_sd` is
     their sample standard deviation: NaN for one replicate. Files that share a condition and a seed
     hold the same foragers, and count as one. Trapped runs are counted in `trapped`, and are part of
-    every mean but `score_untrapped`. The counts of verdicts are of trajectories, and so is
+    every mean but `score_untrapped`. `score_well_fitted` leaves out the verdict "neither", where Γ
+    means little. The counts of verdicts are of trajectories, and so is
     `exponent_on_bound`, the number of Lévy fits whose γ sits on its upper bound.
     """
     import pandas as pd
@@ -57,6 +58,7 @@ def summarise(table: "pd.DataFrame") -> "pd.DataFrame":
         replicate=pd.Series(pd.factorize(rows["seed"])[0]).where(is_run, -1 - rows.index),
         is_run=is_run,
         trapped=rows["trapped"].astype("boolean").fillna(False).astype(bool),
+        score_well_fitted=rows["score"].where(rows["verdict"] != "neither"),
         gain=rows["r2_intermittent"] - rows["r2_persistent"],
         exponent_on_bound=on_bound & (rows["levy_exponent"] > 2 * MIN_EXPONENT),
     )

@@ -31,9 +31,9 @@ def check_table_path(path: StrPath) -> None:
         raise InputError(f"{path}: there is no folder {target.parent}")
     if target.is_dir() or not os.access(target.parent, os.W_OK):
         raise InputError(f"{path}: cannot be written as a file")
-    if target.suffix.lower() in HDF5_SUFFIXES and target.exists() and target.stat().st_size:
-        if not is_saved_table(target):
-            raise InputError(f"{path}: exists and may be a run file; choose another name")
+    holds_data = target.exists() and target.stat().st_size
+    if target.suffix.lower() in HDF5_SUFFIXES and holds_data and not is_saved_table(target):
+        raise InputError(f"{path}: exists and may be a run file; choose another name")
 
 
 def is_saved_table(path: Path) -> bool:
@@ -48,7 +48,7 @@ def is_saved_table(path: Path) -> bool:
 
 
 def save_table(table: "pd.DataFrame", path: StrPath) -> None:
-    """Write a table from `classify_many`, whole or not at all, in the format that the suffix names."""
+    """Write a table from `classify_many`, whole or not at all. The suffix names the format."""
     check_table_path(path)
     if Path(path).suffix.lower() in HDF5_SUFFIXES:
         columns = {name: _plain_array(table[name]) for name in table}

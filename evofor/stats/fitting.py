@@ -46,11 +46,13 @@ class Fit(NamedTuple):
 
 class Search:
     kind: int
+    limits: tuple[tuple[int, ...], ...]
 
     def __init__(self, lags: Floats, low: Sequence[float], high: Sequence[float]) -> None:
         self.lags, self.low, self.high = lags, np.log(low), np.log(high)
         self.middle = math.sqrt(lags[0] * lags[-1])
-        self.model = fitting.Model(self.kind, lags, self.middle, self.low, self.high)
+        limits = np.array(self.limits, dtype=np.float64)
+        self.model = fitting.Model(self.kind, lags, self.middle, self.low, self.high, limits)
 
     def rates(self, below: float, above: float, step: float) -> Floats:
         """Log rates, from `below` one per longest lag to `above` one per shortest."""
@@ -78,6 +80,14 @@ def _grid(*axes: Sequence[float] | Floats) -> Floats:
 
 class IntermittentSearch(Search):
     kind = 0
+    limits = (
+        (0, 0, 1),  # no diffusion
+        (0, 1, 0),  # diffusion as an instant jump between flights
+        (1, 0, 0),  # flights as instant jumps
+        (-1, -1, 0),  # no switching: some walkers fly, the others diffuse
+        (0, -2, -1),  # flights so rare that they show in m4 alone
+        (-2, 0, 1),  # diffusion so rare that it shows in m4 alone
+    )
 
     def __init__(self, lags: Floats) -> None:
         slow, fast = 1 / (REACH * lags[-1]), REACH / lags[0]
@@ -93,6 +103,7 @@ class IntermittentSearch(Search):
 
 class LevySearch(Search):
     kind = 1
+    limits = ((1, 0), (-1, 0))
 
     def __init__(self, lags: Floats, max_exponent: float) -> None:
         shortest, longest = lags[0] / REACH, lags[-1] * REACH
@@ -121,6 +132,7 @@ class LevySearch(Search):
 
 class PersistentSearch(Search):
     kind = 2
+    limits = ((1,), (-1,))
 
     def __init__(self, lags: Floats) -> None:
         super().__init__(lags, [1 / (REACH * lags[-1])], [REACH / lags[0]])

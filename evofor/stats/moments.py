@@ -10,6 +10,8 @@ from evofor._native import moments as kernel
 from evofor.model.vector import vector_path
 from evofor.stats.checks import Floats, Integers
 
+_POWERS = np.array([[2], [4]], np.intc)
+
 
 class Paths(NamedTuple):
     """Finite paths laid end to end: path p is rows `starts[p]` to `starts[p + 1]`."""
@@ -47,7 +49,7 @@ class Moments(NamedTuple):
     def restore(self, scaled: Floats) -> Floats:
         """Convert moments like `scaled` to the paths' own unit of length."""
         with np.errstate(over="ignore"):
-            return np.ldexp(scaled, self.exponents[:, None, None] * np.intc([[2], [4]]))
+            return np.ldexp(scaled, self.exponents[:, None, None] * _POWERS)
 
 
 def measure(paths: Paths, lags: Sequence[int]) -> Moments:
@@ -58,7 +60,7 @@ def measure(paths: Paths, lags: Sequence[int]) -> Moments:
         np.empty((count, 2, len(lags))),
         np.empty(count, np.intc),
     )
-    scratch = np.empty((2, np.diff(paths.starts).max(initial=1)))
+    scratch = np.empty((2, (paths.starts[1:] - paths.starts[:-1]).max(initial=1)))
     lag_array, avx2 = np.array(lags, np.int64), vector_path().startswith("avx")
     kernel.measure(paths.xy, paths.frames, paths.starts, lag_array, avx2, scratch, *result)
     return result

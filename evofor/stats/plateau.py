@@ -50,7 +50,7 @@ def jensen_shannon(p: ArrayLike, q: ArrayLike) -> Floats:
 
 
 def step_divergence(run: "Run") -> Floats:
-    """For each generation, the Jensen–Shannon divergence of its step lengths from generation 0's."""
+    """Each generation's Jensen–Shannon divergence from generation 0, in step lengths."""
     config = run.config
     founders = step_histogram(run.genomes(0), config.size)
     batch = max(_VALUES_AT_ONCE // (3 * config.population * config.genome_length + config.size), 1)

@@ -1,0 +1,129 @@
+import gzip
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import evofor
+from evofor.cli import main
+
+
+@pytest.fixture(scope="module")
+def runs(tmp_path_factory, small_config, small_run):
+    """Laid out as a campaign is: two replicates, and one of them evaluated without the cue."""
+    folder = tmp_path_factory.mktemp("campaign")
+    (folder / "runs" / "c.h5.partial").mkdir(parents=True)
+    (folder / "runs" / "c.h5.partial" / "segment.h5").write_text("unfinished")
+    (folder / "log.txt").write_text("not a track")
+    shutil.copy(small_run, folder / "runs" / "a.h5")
+    evofor.evolve(small_config.replace(seed=1), folder / "runs" / "b.h5", workers=1)
+    evofor.reevaluate(small_run, folder / "runs" / "off.h5", 1, p_cue=0)
+    return folder
+
+
+@pytest.fixture
+def classify(capsys):
+    def call(*args):
+        return main(["classify", "-q", *map(str, args)]), *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def lab_file(tmp_path):
+    """A track with a gap, in half-second frames, and one that is too short."""
+    xy = evofor.simulate_intermittent(300, 0.5, 4, 0.2, 0.05)
+    table = pd.DataFrame({"Track": "007", "Time": np.arange(300) / 2, "X": xy[:, 0], "Y": xy[:, 1]})
+    table = pd.concat([table.drop(range(40, 45)), table[:5].assign(Track="=cmd")])
+    table.to_csv(tmp_path / "lab.csv", index=False)
+    xy[40:45] = np.nan
+    return tmp_path / "lab.csv", evofor.classify(xy, dt=0.5)
+
+
+def test_a_folder_is_summarised_by_condition_and_left_unchanged(runs, classify, tmp_path):
+    before = {path: path.read_bytes() for path in runs.rglob("*.h5")}
+    status, out, err = classify(runs, "-o", tmp_path / "out.csv", "--last", 10)
+    table = pd.read_csv(tmp_path / "out.csv")
+    assert (status, err, len(table)) == (0, "", 30)
+    means = table[:20].groupby("source")["score"].mean()
+    assert f"{means.mean():.5f} ± {means.std():.5f}" in out
+    assert "2, of which" in out and "evaluated with p_cue=0.0" in out
+    assert "gain over persistent" in out and "Lévy fits sit on it" in out
+    assert before == {path: path.read_bytes() for path in runs.rglob("*.h5")}
+
+
+def test_a_file_named_twice_counts_once(runs, classify, tmp_path):
+    paths = runs / "runs" / "[ab].h5", runs / "runs" / ".." / "runs" / "a.h5"
+    classify(*paths, "--last", "all", "-o", tmp_path / "out.csv")
+    assert len(pd.read_csv(tmp_path / "out.csv")) == 100
+
+
+def test_the_method_flags_reach_the_fits(small_run, classify, tmp_path):
+    flags = "--lags", "1-5,10,20", "--levy-max-exponent", 20, "--bootstrap", 20, "--seed", 3
+    classify(small_run, "--last", 1, "-o", tmp_path / "out.csv", *flags)
+    with evofor.open_run(small_run) as run:
+        lags = [1, 2, 3, 4, 5, 10, 20]
+        fit = evofor.classify(
+            run.trajectory(), lags=lags, levy_max_exponent=20, bootstrap=20, seed=3
+        )
+    row = pd.read_csv(tmp_path / "out.csv").iloc[0]
+    assert (row["score"], row["distance_levy"]) == pytest.approx((fit.score, fit.distance_levy))
+
+
+def test_a_damaged_file_is_named_and_the_rest_finish(small_run, command, tmp_path):
+    (tmp_path / "cut.h5").write_bytes(small_run.read_bytes()[:5000])
+    done = command("classify", tmp_path / "cut.h5", small_run, "-o", tmp_path / "out.csv")
+    assert done.returncode == 1 and "cut.h5: the file is truncated" in done.stderr
+    assert len(pd.read_csv(tmp_path / "out.csv")) == 50
+
+
+def test_a_tracking_file_needs_no_flags(lab_file, classify, tmp_path):
+    path, fit = lab_file
+    status, out, err = classify(path, "-o", tmp_path / "out.csv")
+    table = pd.read_csv(tmp_path / "out.csv", dtype={"track": str}).set_index("track")
+    assert status == 0 and '"Time"' in err and "=cmd: too short" in out
+    assert table.loc["'=cmd", "verdict"] == "unclassified"
+    assert table.loc["007", ["points", "pairs_lag1", "dt"]].tolist() == [295, 293, 0.5]
+    for name in ("m2_lag1", "score", "intermittent_diffusivity", "levy_tau0"):
+        assert table.loc["007", name] == pytest.approx(getattr(fit, name))
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.h5"])
+def test_a_table_in_the_input_folder_is_not_read_back(name, lab_file, classify, tmp_path):
+    (tmp_path / "more.CSV.gz").write_bytes(gzip.compress(lab_file[0].read_bytes()))
+    first = classify(tmp_path, "-o", tmp_path / name), (tmp_path / name).read_bytes()
+    assert first[0][0] == 0 and "more.CSV.gz" in first[0][1]
+    assert (classify(tmp_path, "-o", tmp_path / name), (tmp_path / name).read_bytes()) == first
+
+
+def test_no_input_and_no_run_file_is_overwritten(lab_file, small_run, classify, tmp_path):
+    other_run = shutil.copy(small_run, tmp_path / "other.h5")
+    for target, message in ((lab_file[0], "one of the inputs"), (other_run, "may be a run file")):
+        before = target.read_bytes()
+        status, _, err = classify(lab_file[0], "-o", target)
+        assert status == 2 and message in err and target.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("args", "message"),
+    [
+        (["absent.h5"], "absent.h5: no such file"),
+        (["*.nothing"], "matches no run files"),
+        (["."], "holds no finished run files"),
+        (["--last", "0"], "--last"),
+        (["--lags", "1-3"], "different lags"),
+        (["--lags", "1.5"], "--lags"),
+        (["--levy-max-exponent", "nan"], "levy_max_exponent"),
+        (["--workers", "0"], "workers"),
+        (["-o", "out.xlsx"], "must end in .csv"),
+        (["-o", "absent/out.csv"], "no folder"),
+        (["--scheduler", "nonsense://"], "cannot reach a Dask scheduler"),
+        (["--slurm-jobs", "2"], "--slurm-interface"),
+    ],
+)
+def test_a_mistake_gets_one_line(args, message, small_run, classify, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    status, out, err = classify(small_run, *args)
+    assert (status, out, err.count("\n")) == (2, "", 1) and message in err
+    assert not list(tmp_path.iterdir())

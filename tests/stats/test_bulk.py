@@ -1,0 +1,108 @@
+import shutil
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+
+import evofor
+from evofor.stats.conditions import condition_of
+
+
+def track(name, xy, dt=1.0, problem=None):
+    return evofor.Track(name, np.arange(len(xy)), np.asarray(xy, float), dt, "s", problem)
+
+
+def test_rows_equal_single_classifications_however_the_work_is_cut(small_run, monkeypatch):
+    whole = evofor.classify_many(small_run, last=20, workers=1).table
+    monkeypatch.setattr("evofor.stats.bulk._TASK_POINTS", 30_000)
+    monkeypatch.setattr("evofor.stats.bulk._READ_POINTS", 1200)
+    seen = []
+    cut = evofor.classify_many(small_run, last=20, workers=2, progress=lambda *n: seen.append(n))
+    pd.testing.assert_frame_equal(cut.table, whole, check_exact=True)
+    assert whole["generation"].tolist() == list(range(30, 50))
+    assert (len(seen), seen[-1]) == (4, (20, 20))
+    with evofor.open_run(small_run) as run:
+        fit = evofor.classify(run.trajectory(37))
+    names = whole.columns[whole.columns.get_loc("points") :].drop("at_bound")
+    np.testing.assert_equal(whole.loc[7, names].tolist(), [getattr(fit, name) for name in names])
+
+
+def test_a_file_damaged_midway_loses_all_its_rows_and_no_others(small_run, tmp_path, monkeypatch):
+    monkeypatch.setattr("evofor.stats.bulk._TASK_POINTS", 30_000)
+    damaged = shutil.copy(small_run, tmp_path / "damaged.h5")
+    with h5py.File(damaged) as file:
+        offset = file["best/steps"].id.get_chunk_info(30).byte_offset
+    with damaged.open("r+b") as file:
+        file.seek(offset + 10)
+        file.write(b"\xff" * 8)
+    result = evofor.classify_many([damaged, tmp_path / "absent.h5", small_run], last=None)
+    assert result.table["source"].tolist() == [str(small_run)] * 50
+    assert "damaged.h5: damaged" in result.failures[0] and "absent.h5" in result.failures[1]
+
+
+def test_nothing_to_classify_gives_an_empty_table():
+    table = evofor.classify_many().table
+    assert table.empty and "score" in table and evofor.summarise(table).empty
+
+
+def test_tracks_are_in_their_own_units_and_a_bad_one_stops_no_other():
+    xy = evofor.simulate_levy(500, 1.5, 1, 2)
+    group = [track("a", xy[:4]), track("b", xy, 0.02), track("c", xy, problem="irregular times")]
+    table = evofor.classify_many(tracks={"lab.csv": group}).table
+    assert table["verdict"].tolist()[::2] == ["unclassified"] * 2
+    assert table.loc[2, ["points", "reason"]].tolist() == [500, "irregular times"]
+    assert table.loc[1, "levy_speed"] == pytest.approx(50 * evofor.classify(xy).levy_speed)
+
+
+def test_replicates_differ_only_in_seed():
+    config = evofor.Config(landscape="levy:2", density=0.3, wrap_sensing=True)
+    name = "landscape=levy:2.0 density=0.3 wrap_sensing=true"
+    off = config.replace(p_cue=0)
+    assert condition_of(config.replace(seed=7)) == (name, 7)
+    assert condition_of(off, config) == (f"{name}, evaluated with p_cue=0.0", 42)
+    cases = (config,), (off,), (off, config), (off, off), (config, off), (off.replace(seed=1), off)
+    assert len({condition_of(*case)[0] for case in cases}) == len(cases)
+
+
+def test_uncertainty_comes_from_run_level_means():
+    seeds = [2**64 - 1] * 4 + [2**64 - 2] + [3] * 2 + [3]
+    scores = [0.0, 2.0, 0.5, 1.5, 3.0, 8.0, np.nan, 5.0]
+    table = pd.DataFrame(
+        {"condition": ["b"] * 7 + ["a"], "seed": np.uint64(seeds), "score": scores}
+    )
+    table = table.assign(
+        trapped=[False] * 5 + [True] * 2 + [False],
+        r2_intermittent=0.99,
+        r2_levy=0.9,
+        r2_persistent=0.98,
+        levy_exponent=[2, 2, 1e-4, 1.5, 2, 2, np.nan, 2],
+        at_bound=["levy_exponent"] * 3 + [""] + ["levy_exponent"] * 2 + ["", "levy_exponent"],
+        verdict=["intermittent"] * 5 + ["neither", "unclassified", "levy"],
+    )
+    b, a = evofor.summarise(table).itertuples()
+    assert (b.condition, b.replicates, b.trapped, b.trajectories) == ("b", 3, 1, 7)
+    assert (b.score, b.score_untrapped, b.score_well_fitted) == (4, 2, 2)
+    assert (b.score_sd, b.gain) == pytest.approx((np.std([1, 3, 8], ddof=1), 0.01))
+    assert (b.exponent_on_bound, b.intermittent, b.neither, b.unclassified) == (4, 5, 1, 1)
+    assert a.replicates == 1 and np.isnan(a.score_sd)
+
+
+def test_csv_and_hdf5_hold_the_whole_table_and_names_stay_text(small_run, tmp_path):
+    names = ["007", "=1+1", 'say "é",\nok', "-1", "@x"]
+    group = [
+        track(name, evofor.simulate_levy(12 + 20 * i, 1.5, 1, 2)) for i, name in enumerate(names)
+    ]
+    table = evofor.classify_many(small_run, {"lab.csv": group}, last=2).table
+    evofor.save_table(table, tmp_path / "t.csv")
+    evofor.save_table(table, tmp_path / "t.h5")
+    text = pd.read_csv(tmp_path / "t.csv", dtype={"track": str})
+    assert text["track"].tolist()[2:] == ["007", "'=1+1", names[2], "-1", "'@x"]
+    pd.testing.assert_frame_equal(evofor.summarise(text), evofor.summarise(table))
+    with h5py.File(tmp_path / "t.h5") as file:
+        assert list(file) == list(text) == list(table)
+        assert file["track"].asstr()[2:].tolist() == names
+        assert file["generation"][:3].tolist() == [48, 49, -1]
+        for name in table.select_dtypes("float"):
+            np.testing.assert_allclose(text[name], table[name], rtol=1e-12)
+            np.testing.assert_array_equal(file[name], table[name])
