@@ -40,6 +40,8 @@ _EXPORTS = {
     "evofor.campaign.local": ("run_campaign",),
     "evofor.campaign.slurm": ("cancel_campaign", "submit_campaign", "wait_for_campaign"),
     "evofor.campaign.status": ("campaign_status",),
+    "evofor.report.build": ("Report", "write_report"),
+    "evofor.report.animation": ("animate",),
     "evofor.doctor": ("diagnose",),
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -1,0 +1,84 @@
+"""`evofor report`"""
+
+import argparse
+import sys
+import time
+
+from evofor.cli.classify import _lags, _last
+from evofor.cli.track_options import add_track_arguments, track_options
+from evofor.report.build import Report, write_report
+from evofor.report.formats import printable
+from evofor.report.inputs import UNREADABLE
+from evofor.report.workers import Progress
+
+_OMISSIONS_SHOWN = 10
+_OPTIONS = {
+    "options": {
+        "title": (str, "TEXT", "the page's heading"),
+        "galleries": (int, "N", "settings, and tracking files, with own figures (default: 10)"),
+        "validation": (int, "N", "also test the classifier on N synthetic tracks of each model"),
+        "workers": (int, "N", "cores to use (default: all)"),
+    },
+    "method, as in `evofor classify`": {
+        "last": (_last, "N", 'each run\'s last N generations, or "all" (default: 500)'),
+        "lags": (_lags, "LIST", "like 1-10,15,20, in frames (default: the paper's 28)"),
+        "levy_max_exponent": (float, "G", "the highest γ that a fit may take (default: 2)"),
+        "bootstrap": (int, "N", "simulations of each model that test a verdict (default: none)"),
+        "seed": (int, "N", "of the bootstrap (default: 0)"),
+    },
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("paths", nargs="+", metavar="PATH", help="runs, tracking files, campaigns, folders, globs")
+    add("-o", "--output", required=True, metavar="DIR", help="gets index.html, figures and tables")
+    add("-q", "--quiet", action="store_true", help="show no progress")
+    for title, options in _OPTIONS.items():
+        group = parser if title == "options" else parser.add_argument_group(title)
+        for name, (kind, metavar, text) in options.items():
+            flag = "--" + name.replace("_", "-")
+            group.add_argument(
+                flag, type=kind, metavar=metavar, help=text, default=argparse.SUPPRESS
+            )  # type: ignore[arg-type]
+    add_track_arguments(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    given = {name: getattr(args, name) for g in _OPTIONS.values() for name in g if name in args}
+    progress = None if args.quiet else stage_progress()
+    options = track_options(args)
+    return conclude(
+        write_report(args.paths, args.output, track_options=options, progress=progress, **given)
+    )
+
+
+def conclude(report: Report) -> int:
+    """Print the page's path. The status is 1 if a file was unreadable or a run had failed."""
+    lines = [f"{source}: {note}" for source, notes in report.notes.items() for note in notes]
+    omissions = sorted(report.omissions, key=lambda omission: not _is_fault(omission.state))
+    for source, state, detail in omissions[:_OMISSIONS_SHOWN]:
+        lines.append(f"evofor: left out {source} ({state}){': ' * bool(detail)}{detail}")
+    if hidden := len(omissions[_OMISSIONS_SHOWN:]):
+        lines.append(f"evofor: and {hidden:,} more, which the page lists")
+    for line in lines:
+        print(printable(line), file=sys.stderr)
+    print(report.page)
+    return int(any(_is_fault(omission.state) for omission in omissions))
+
+
+def stage_progress() -> Progress:
+    """Each stage keeps one line of a terminal up to date; a log gets a line every ten seconds."""
+    on_terminal, shown_at = sys.stderr.isatty(), time.monotonic()
+
+    def show(stage: str, done: int, total: int) -> None:
+        nonlocal shown_at
+        if on_terminal or done == total or time.monotonic() > shown_at + 10:
+            shown_at, end = time.monotonic(), "\r" if on_terminal and done < total else "\n"
+            print(f"{stage} {done:,}/{total:,}", end=end, file=sys.stderr, flush=True)
+
+    return show
+
+
+def _is_fault(state: str) -> bool:
+    return state in (UNREADABLE, "failed")

@@ -1,0 +1,186 @@
+"""How runs group. A condition is a landscape under a setting; its runs differ only in seed."""
+
+import json
+import math
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from evofor.config import DEFAULTS, KEYS, Config
+from evofor.report.palette import Landscape, paint
+from evofor.report.runs import MeasuredRun
+from evofor.stats.conditions import condition_of
+
+REPLAYED = "evaluated_with"
+SETTING_KEYS = (*(key for key in KEYS if key not in ("landscape", "seed")), REPLAYED)
+Setting = tuple[Any, ...]  # a value for each of those keys
+
+
+class Estimate(NamedTuple):
+    mean: float
+    sd: float = math.nan
+
+    @classmethod
+    def of(cls, values: Iterable[float]) -> "Estimate":
+        known = [float(value) for value in values if math.isfinite(value)]
+        mean = statistics.fmean(known) if known else math.nan
+        return cls(mean, statistics.stdev(known) if len(known) > 1 else math.nan)
+
+
+def estimate(runs: Sequence[MeasuredRun], name: str) -> Estimate:
+    """As in the paper: the spread is across runs, or for a lone run across its generations."""
+    if len(runs) == 1:
+        return Estimate(runs[0][name], runs[0][f"{name}_sd"])
+    return Estimate.of(run[name] for run in runs)
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    name: str  # as `evofor classify` gives it
+    landscape: Landscape
+    setting: Setting
+    runs: tuple[MeasuredRun, ...]
+
+    def __getitem__(self, key: str) -> Any:
+        return self.setting[SETTING_KEYS.index(key)]
+
+    @property
+    def untrapped(self) -> tuple[MeasuredRun, ...]:
+        return tuple(run for run in self.runs if not run.trapped)
+
+    @property
+    def typical(self) -> tuple[MeasuredRun, ...]:
+        """The runs that a figure averages: the untrapped ones, or all if all are trapped."""
+        return self.untrapped or self.runs
+
+    @property
+    def title(self) -> str:
+        return self.landscape.label + ("" if self.untrapped else " (trapped)")
+
+    def select(self, with_trapped: bool) -> tuple[MeasuredRun, ...]:
+        return self.runs if with_trapped else self.untrapped
+
+
+class Sweep(NamedTuple):
+    """Settings that differ in `key` alone."""
+
+    key: str
+    label: str  # the other keys that tell this sweep from its siblings
+    conditions: list[Condition]
+
+    @property
+    def values(self) -> list[Any]:
+        return sorted({condition[self.key] for condition in self.conditions})
+
+    def by_landscape(self) -> list[list[Condition]]:
+        groups = defaultdict(list)
+        for condition in sorted(self.conditions, key=lambda c: (c.landscape.order, c[self.key])):
+            groups[condition.landscape].append(condition)
+        return list(groups.values())
+
+
+class Design:
+    """The conditions of some runs. The main setting is the one with the most runs."""
+
+    def __init__(self, runs: Sequence[MeasuredRun]) -> None:
+        groups = defaultdict(list)
+        for run in runs:
+            groups[condition_of(run.config, run.source_config)[0]].append(run)
+        evolved = {name: runs[0].source_config or runs[0].config for name, runs in groups.items()}
+        landscapes = paint(evolved.values())
+        found = [
+            Condition(
+                name, landscapes[evolved[name].identity()["landscape"]], _setting(g[0]), (*g,)
+            )
+            for name, g in groups.items()
+        ]
+        counts = Counter(condition.setting for condition in found for _ in condition.runs)
+        self.main = min(
+            sorted(counts, key=_sortable),
+            key=lambda s: (bool(s[-1]), -counts[s], len(_changes(s, _USUAL))),
+        )
+        self.conditions = sorted(found, key=lambda c: (self._rank(c.setting), c.landscape.order))
+        self.settings: dict[Setting, list[Condition]] = defaultdict(list)
+        for condition in self.conditions:
+            self.settings[condition.setting].append(condition)
+        self.varying = [
+            key
+            for key, values in zip(SETTING_KEYS, zip(*counts, strict=True), strict=True)
+            if len(set(values) - {None}) > 1 or (key == REPLAYED and any(values))
+        ]
+        self._index = {(c.landscape, c.setting): c for c in self.conditions}
+
+    @property
+    def runs(self) -> list[MeasuredRun]:
+        return [run for condition in self.conditions for run in condition.runs]
+
+    def label(self, setting: Setting, without: str = "") -> str:
+        """The setting's values of the keys that vary."""
+        values = dict(zip(SETTING_KEYS, setting, strict=True))
+        return describe({key: values[key] for key in self.varying if key != without})
+
+    def departure(self, setting: Setting) -> str:
+        """How a setting differs from the main one."""
+        return describe(_changes(setting, self.main)) or self.label(setting) or "own map"
+
+    def sibling(self, condition: Condition, **changes: Any) -> Condition | None:
+        values = dict(zip(SETTING_KEYS, condition.setting, strict=True)) | changes
+        return self._index.get((condition.landscape, tuple(values.values())))
+
+    def sweeps(self, key: str) -> Iterator[Sweep]:
+        """Every family of settings along `key`, the main setting's first."""
+        families, place = defaultdict(list), SETTING_KEYS.index(key)
+        for condition in self.conditions:
+            if condition[key] is not None:
+                setting = condition.setting
+                families[setting[:place] + setting[place + 1 :]].append(condition)
+        for family in families.values():
+            if len({condition[key] for condition in family}) > 1:
+                yield Sweep(key, self.label(family[0].setting, without=key), family)
+
+    def _rank(self, setting: Setting) -> tuple[Any, ...]:
+        places = [SETTING_KEYS.index(key) for key in _changes(setting, self.main)]
+        return len(places), places, _sortable(setting)
+
+
+def describe(values: dict[str, Any]) -> str:
+    return ", ".join(
+        f"evaluated with {value}" if key == REPLAYED else f"{key} = {spell(value)}"
+        for key, value in values.items()
+        if value not in (None, "")
+    )
+
+
+def spell(value: Any) -> str:
+    """A config value as it is typed."""
+    return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
+
+
+_USUAL = tuple(DEFAULTS.get(key, "") for key in SETTING_KEYS)
+
+
+def _changes(setting: Setting, other: Setting) -> dict[str, Any]:
+    return {key: a for key, a, b in zip(SETTING_KEYS, setting, other, strict=True) if a != b}
+
+
+def _sortable(setting: Setting) -> tuple[Any, ...]:
+    return tuple(-1 if value is None else value for value in setting)
+
+
+def _setting(run: MeasuredRun) -> Setting:
+    values = (run.source_config or run.config).identity()
+    values[REPLAYED] = _replay(run.config, run.source_config) if run.source_config else ""
+    return tuple(values[key] for key in SETTING_KEYS)
+
+
+def _replay(config: Config, source: Config) -> str:
+    changes = {key: config.identity()[key] for key in config.differences(source)}
+    if user_map := config.user_map and "landscape" in changes and config.user_map:
+        changes["landscape"] = f"{Path(user_map[0]).name}#{user_map[1][:6]}"
+    another_seed = changes.pop("seed", None) is not None
+    return (
+        ", ".join(filter(None, [describe(changes), "another seed" * another_seed])) or "no change"
+    )

@@ -1,0 +1,1 @@
+"""The figures. Each function takes what was measured, and returns a Matplotlib figure."""

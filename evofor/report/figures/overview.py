@@ -1,0 +1,81 @@
+"""Every run at a glance, with the trapped ones marked and counted."""
+
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from evofor.model.summary import TRAPPED_SPEED, TRAPPED_STEP
+from evofor.report.conditions import Condition
+from evofor.report.figures import style
+
+DRAWN_ROWS = 40
+
+
+def scores(rows: Sequence[tuple[str, Sequence[Condition]]]) -> Figure:
+    """Γ of every run, on a labelled row for each group of conditions."""
+    labels = [textwrap.fill(style.plain(label, 120), 42) for label, _ in rows]
+    depth = max(0.06 * min(max(len(group) for _, group in rows), 8) + 0.1, 0.2)
+    depth = max(depth, 0.12 * max(label.count("\n") + 1 for label in labels) + 0.06)
+    figure, ((axes,),) = style.panels(1, 1, 0.75 + depth * len(rows))
+    counts = []
+    for y, (_, group) in enumerate(rows):
+        if y % 2:
+            axes.axhspan(y - 0.5, y + 0.5, color="#F3F3F3", linewidth=0, zorder=-1)
+        for place, condition in enumerate(group):
+            height = y + 0.84 * ((place + 0.5) / len(group) - 0.5)
+            _draw_runs(axes, condition, [(run["score"], height) for run in condition.runs])
+        runs = [run for condition in group for run in condition.runs]
+        counts.append(f"{sum(run.trapped for run in runs)} of {len(runs)}")
+    conditions = [condition for _, group in rows for condition in group]
+    style.score_scale(axes, "x", [run["score"] for c in conditions for run in c.runs])
+    axes.set(xlabel="Γ (positive favours intermittent search)", ylim=(len(rows) - 0.5, -0.5))
+    axes.set_yticks(range(len(rows)), labels, size=7)
+    axes.tick_params(axis="y", length=0)
+    tally = axes.secondary_yaxis("right")
+    tally.set_yticks(range(len(rows)), counts, size=7)
+    tally.tick_params(length=0)
+    tally.set_ylabel("runs trapped")
+    _legend(figure, conditions)
+    return figure
+
+
+def traps(conditions: Sequence[Condition]) -> Figure:
+    figure, ((genes, outcome),) = style.panels(1, 2, 2.7)
+    for condition in conditions:
+        runs = condition.runs
+        _draw_runs(genes, condition, [(run["median_step"], run["median_speed"]) for run in runs])
+        _draw_runs(outcome, condition, [(run["eta_energy"], run["score"]) for run in runs])
+    genes.update_datalim([(1, 1), (3 * TRAPPED_STEP, 5 * TRAPPED_SPEED)])
+    style.logarithmic(genes, "xy")
+    genes.set(xlim=genes.get_xlim(), ylim=genes.get_ylim())
+    region = Rectangle(
+        (TRAPPED_STEP, 0.1), 1e6, TRAPPED_SPEED - 0.1, color="#EBEBEB", lw=0, zorder=0
+    )
+    genes.add_patch(region)
+    genes.set(xlabel="median step gene (sites)", ylabel="median speed gene (sites/update)")
+    outcome.set(xlabel=f"{style.ETA_E} of the last best agent", ylabel="Γ")
+    style.score_scale(outcome, "y", [run["score"] for c in conditions for run in c.runs])
+    _legend(figure, conditions)
+    return figure
+
+
+def _draw_runs(axes: Axes, condition: Condition, points: list[tuple[float, float]]) -> None:
+    trapped, look = (
+        np.array([run.trapped for run in condition.runs]),
+        style.look(condition.landscape),
+    )
+    for chosen, marks in (
+        (~trapped, {"linestyle": "none", "markersize": 4}),
+        (trapped, style.TRAP),
+    ):
+        if chosen.any():
+            axes.plot(*np.array(points)[chosen].T, **look | marks)
+
+
+def _legend(figure: Figure, conditions: Sequence[Condition]) -> None:
+    trapped = any(run.trapped for condition in conditions for run in condition.runs)
+    style.legend(figure, style.landscape_keys((c.landscape for c in conditions), trapped))

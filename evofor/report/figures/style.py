@@ -1,0 +1,200 @@
+"""The look that all figures share, and saving one as PNG, as PDF and for the page."""
+
+import functools
+import io
+import math
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib.style
+import numpy as np
+from matplotlib import font_manager, ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from PIL import Image
+
+from evofor.report.formats import printable
+from evofor.report.palette import Landscape
+
+WIDTH, DPI, PAGE_DPI = 7.2, 300, 225  # the width, in inches, is a journal's two columns
+COLUMNS = 6  # landscapes side by side
+INK, GREY, FAINT = "#222222", "#777777", "#BBBBBB"
+ETA_E, ETA_C = r"$\eta_\mathrm{E}$", r"$\eta_\mathrm{C}$"
+TRAP: dict[str, Any] = {"marker": "x", "linestyle": "none", "markeredgewidth": 1, "markersize": 4.5}
+_STYLE = {
+    "font.size": 7.5,
+    "axes.titlesize": 8,
+    "axes.titlepad": 4,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.useoffset": False,
+    "figure.labelsize": 7.5,
+    "figure.constrained_layout.use": True,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.3,
+    "legend.handletextpad": 0.5,
+    "lines.linewidth": 1,
+    "lines.markersize": 3.5,
+    "lines.markeredgewidth": 0,
+    "patch.linewidth": 1,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "agg.path.chunksize": 5000,
+    **{f"{axis}tick.labelsize": 6.5 for axis in "xy"},
+    **{f"{axis}tick.major.{key}": v for axis in "xy" for key, v in (("size", 2.5), ("width", 0.6))},
+}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Picture(NamedTuple):
+    """A figure as the page embeds it."""
+
+    webp: bytes
+    width: int
+    height: int
+
+
+def save(draw: Callable[[], Figure], stem: Path) -> Picture:
+    """Draw under this style alone, whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", _STYLE]):
+        figure = draw()
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        image.save(f"{stem}.png", dpi=(DPI, DPI), compress_level=4)
+        figure.set_layout_engine("none")  # it is laid out, and that is half the work
+        figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+    width, height = (side * PAGE_DPI // DPI for side in image.size)
+    smaller, content = image.resize((width, height), Image.Resampling.HAMMING), io.BytesIO()
+    smaller.save(content, "WEBP", quality=85, method=2)
+    return Picture(content.getvalue(), width, height)
+
+
+def sheet(width: float, height: float) -> Figure:
+    return Figure((width, height), DPI)
+
+
+def panels(
+    rows: int, columns: int, height: float, width: float = WIDTH, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure and its axes, indexed [row, column]."""
+    figure = sheet(width, height)
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def width_for(columns: int) -> float:
+    """The width of a figure with one narrow column for each landscape."""
+    return min(WIDTH, max(2.4 + 1.2 * columns, 4.2))
+
+
+def plain(text: str, most: int = 60) -> str:
+    """Users' text, shortened in the middle, that Matplotlib can draw and will not take for TeX."""
+    known = _glyphs()
+    text = "".join(c if ord(c) in known else ascii(c)[1:-1] for c in printable(text))
+    if len(text) > most:
+        text = f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+    return text.replace("$", r"\$")
+
+
+def column_title(axes: Axes, title: str, columns: int) -> None:
+    axes.set_title(plain(title, max(96 // columns + 1, 17)), size=7.5 if columns > 4 else 8)
+
+
+def logarithmic(axes: Axes, which: str, ticks: int = 5) -> None:
+    """Log scales with few, plain ticks. An axis without data stays empty, and does not warn."""
+    for name in which:
+        if not 0 < (axes.dataLim.xmax if name == "x" else axes.dataLim.ymax) < math.inf:
+            axes.update_datalim([(1, 1), (10, 10)], name == "x", name == "y")
+        getattr(axes, f"set_{name}scale")("log")
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_locator(_Decades(ticks))
+        axis.set_minor_locator(ticker.NullLocator())
+        axis.set_major_formatter(lambda value, _: power(value))
+
+
+def score_scale(axes: Axes, which: str, scores: Iterable[float]) -> None:
+    """An axis for Γ that includes 0, and is logarithmic away from it if Γ spans decades."""
+    values = np.array([score for score in scores if math.isfinite(score)] or [0.0])
+    low, high = min(values.min(), 0), max(values.max(), 0)
+    (axes.axvline if which == "x" else axes.axhline)(0, color=FAINT, linewidth=0.6, zorder=0)
+    axis, reach = getattr(axes, f"{which}axis"), max(-low, high)
+    if reach > 30 * np.quantile(np.abs(values), 0.1) and reach > 0.003:
+        linear = 10.0 ** (round(math.log10(reach)) - (2 if low < -reach / 100 else 3))
+        getattr(axes, f"set_{which}scale")("symlog", linthresh=linear, linscale=0.6)
+        getattr(axes, f"set_{which}lim")(min(1.6 * low, -linear / 3), max(1.6 * high, linear / 3))
+        axis.set_minor_locator(ticker.NullLocator())
+        axis.set_major_formatter(lambda value, _: power(value))
+    else:
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+
+
+def power(value: float) -> str:
+    """A tick's label: in digits near 1, and otherwise as a power of ten."""
+    if value == 0 or 0.01 <= abs(value) < 1000:
+        return f"{value:g}".replace("-", "−")
+    digits, exponent = f"{value:.3e}".split("e")
+    factor = f"{float(digits):g}×".replace("-", "−")
+    factor = factor.removesuffix("1×") if abs(float(digits)) == 1 else factor
+    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def key(label: str, **style: Any) -> Line2D:
+    """An entry of a legend."""
+    return Line2D([], [], label=label, **{"color": INK} | style)
+
+
+def look(landscape: Landscape) -> dict[str, Any]:
+    return {"color": landscape.colour, "marker": landscape.marker}
+
+
+def landscape_keys(landscapes: Iterable[Landscape], trapped: bool = False) -> list[Line2D]:
+    keys = [
+        key(plain(land.label, 18), markersize=4.5, **look(land)) for land in sorted(set(landscapes))
+    ]
+    return keys + [key("trapped run", **TRAP)] * trapped
+
+
+def legend(figure: Figure, keys: Sequence[Artist]) -> None:
+    """Above the panels, in as many columns as fit, to be read row by row."""
+    labels = [str(entry.get_label()) for entry in keys]
+    widths = [0.42 + 0.058 * len(label) for label in labels]  # inches
+    room = figure.get_figwidth() - 0.2
+    columns = len(keys) if sum(widths) <= room else max(int(room / max(widths)), 1)
+    order = sorted(range(len(keys)), key=lambda place: place % columns)
+    figure.set_figheight(figure.get_figheight() + 0.16 * math.ceil(len(keys) / columns))
+    handles, labels = [keys[i] for i in order], [labels[i] for i in order]
+    figure.legend(handles, labels, loc="outside upper center", ncols=columns)
+
+
+def say(axes: Axes, text: str) -> None:
+    """Explain an empty panel."""
+    axes.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=axes.transAxes)
+
+
+class _Decades(ticker.LogLocator):
+    """Powers of ten; or, where the axis is too short to hold two, round numbers."""
+
+    def __init__(self, most: int) -> None:
+        super().__init__()
+        self._most = most
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        first, last = math.ceil(math.log10(vmin) - 1e-9), math.floor(math.log10(vmax) + 1e-9)
+        if last > first:
+            stride = math.ceil((last - first + 1) / self._most)
+            return [10.0**e for e in range(first, last + 1) if e % stride == 0]
+        for factors in ((1, 3), (1, 2, 5)):
+            steps = [f * 10.0**e for e in (first - 1, first) for f in factors]
+            if len(inside := [step for step in steps if vmin <= step <= vmax]) > 1:
+                return inside
+        return [v for v in ticker.MaxNLocator(3).tick_values(vmin, vmax) if vmin <= v <= vmax]
+
+
+@functools.cache
+def _glyphs() -> frozenset[int]:
+    return frozenset(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())

@@ -1,0 +1,125 @@
+"""A table as CSV, as LaTeX, and as the cells of the page."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from evofor.report.conditions import Estimate, spell
+from evofor.report.content import Column, Table
+from evofor.stats.export import save_table
+
+SUBSCRIPT = re.compile(r"(?:(?<=η)|(?<=R²)|(?<=λ)|(?<=\bv))_([A-Z]+)\b")
+_ROWS_IN_A_FLOAT = 40
+_LATEX = {
+    **{character: f"\\{character}" for character in "#$%&_{}"},
+    **{character: f"{{{character}}}" for character in "[]*"},  # \\ would take them as arguments
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "–": "--",
+    **{
+        character: f"\\ensuremath{{{command}}}"
+        for character, command in {
+            "Γ": r"\Gamma",
+            "γ": r"\gamma",
+            "η": r"\eta",
+            "λ": r"\lambda",
+            "μ": r"\mu",
+            "τ": r"\tau",
+            "±": r"\pm",
+            "×": r"\times",
+            "≤": r"\le",
+            "≥": r"\ge",
+            "√": r"\surd",
+            "−": "-",
+            "²": "^2",
+        }.items()
+    },
+}
+
+
+def shown_columns(table: Table) -> list[Column]:
+    return [column for column in table.columns if column.heading]
+
+
+def cell_text(value: Any, column: Column) -> str:
+    if isinstance(value, Estimate):
+        spread = "" if math.isnan(value.sd) else f" ± {value.sd:{column.style}}"
+        return cell_text(value.mean, column) + spread
+    if _is_absent(value):
+        return "–"
+    if isinstance(value, str):
+        return printable(value)
+    return format(value, column.style).replace("-", "−") if column.style else spell(value)
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, and the bytes of a file's name that are no text."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def write_csv(table: Table, path: Path) -> None:
+    """Numbers keep every digit, and an estimate becomes the two columns NAME and NAME_sd."""
+    columns = {}
+    for name in (column.name for column in table.columns if column.in_csv):
+        cells = [row.get(name) for row in table.rows]
+        if any(isinstance(cell, Estimate) for cell in cells):
+            columns[name] = [cell and cell.mean for cell in cells]
+            columns[f"{name}_sd"] = [cell and cell.sd for cell in cells]
+        else:
+            columns[name] = cells
+    arrays = {
+        name: pd.array([None if _is_absent(cell) else cell for cell in cells])
+        for name, cells in columns.items()
+    }
+    save_table(pd.DataFrame(arrays), path)
+
+
+def latex(table: Table) -> str:
+    columns = shown_columns(table)
+    layout = "".join("r" if column.style else "l" for column in columns)
+    caption = f"\\caption{{{_latex_prose(table.caption)}}}\\label{{tab:{table.name}}}"
+    heading = " & ".join(_latex_prose(column.heading) for column in columns)
+    head = [r"\toprule", heading + r" \\", r"\midrule"]
+    body = [
+        " & ".join(_latex_cell(row.get(column.name), column) for column in columns) + r" \\"
+        for row in table.rows
+    ]
+    if len(body) > _ROWS_IN_A_FLOAT:
+        lines = [r"% needs \usepackage{booktabs,longtable}", r"\begin{footnotesize}"]
+        lines += [f"\\begin{{longtable}}{{{layout}}}", caption + r" \\", *head, r"\endfirsthead"]
+        lines += [*head, r"\endhead", *body, r"\bottomrule", r"\end{longtable}"]
+        lines.append(r"\end{footnotesize}")
+    else:
+        lines = [r"% needs \usepackage{booktabs}", r"\begin{table}", r"\centering\footnotesize"]
+        lines += [caption, f"\\begin{{tabular}}{{{layout}}}", *head, *body, r"\bottomrule"]
+        lines += [r"\end{tabular}", r"\end{table}"]
+    return "\n".join(lines) + "\n"
+
+
+def _is_absent(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _escaped(text: str) -> str:
+    escaped = "".join(_LATEX.get(character, character) for character in text.replace("--", "-\0-"))
+    return escaped.replace("\0", "{}")
+
+
+def _latex_prose(text: str) -> str:
+    pieces = SUBSCRIPT.split(printable(text))
+    return "".join(
+        f"\\textsubscript{{{piece}}}" if place % 2 else _escaped(piece)
+        for place, piece in enumerate(pieces)
+    )
+
+
+def _latex_cell(value: Any, column: Column) -> str:
+    return (_latex_prose if column.is_prose else _escaped)(cell_text(value, column))

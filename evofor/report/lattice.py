@@ -1,0 +1,34 @@
+"""Maps and paths on the torus, made ready to draw."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evofor.stats.checks import Floats, Integers
+
+ZOOM_SIDE = 40
+
+
+def broken_at_wraps(xy: Integers, size: int) -> Floats:
+    """Wrap a path onto the torus, with a row of NaN wherever it crosses an edge."""
+    laps, sites = np.divmod(xy, size)
+    crossings = np.flatnonzero(np.diff(laps, axis=0).any(axis=1)) + 1
+    return np.insert(sites.astype(float), crossings, np.nan, axis=0)
+
+
+def coarsened(landscape: NDArray[np.bool_], pixels: int) -> Floats:
+    """The occupied share of each block, in at most `pixels` blocks a side."""
+    size = len(landscape)
+    count = math.ceil(size / math.ceil(size / pixels))
+    edges = np.arange(count + 1) * size // count
+    rows = np.stack([band.sum(axis=0) for band in np.split(landscape, edges[1:-1])])
+    widths = np.diff(edges)
+    return np.add.reduceat(rows, edges[:-1], axis=1) / np.outer(widths, widths)
+
+
+def zoom_window(xy: Integers, size: int) -> tuple[int, int, int]:
+    """The corner and the side of a small square, centred if it fits on the path's middle."""
+    side = min(ZOOM_SIDE, size)
+    x, y = np.clip(xy[len(xy) // 2] % size - side // 2, 0, size - side).tolist()
+    return x, y, side

@@ -1,0 +1,108 @@
+"""Measure every input of a report, or take it from the cache."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from evofor.errors import InputError
+from evofor.report.cache import Arrays, Entry, Values, cached
+from evofor.report.conditions import Design
+from evofor.report.inputs import UNREADABLE, Inputs, Omission
+from evofor.report.runs import MeasuredRun, measure_run
+from evofor.report.tracks import MeasuredFile, measure_file
+from evofor.report.workers import Workers
+from evofor.stats.cluster import MAX_THREADS
+from evofor.stats.conditions import condition_of
+from evofor.stats.method import Method
+from evofor.stats.validation import validate
+from evofor.tracks import TrackOptions
+
+VALIDATION_POINTS = (100_000, 8000)  # the paper's length, and that of a lifetime
+_SETS = ("intermittent", "levy")
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    design: Design | None  # None without runs
+    files: list[MeasuredFile]
+    validation: dict[int, pd.DataFrame]  # by the tracks' length
+    omissions: list[Omission]
+    last: int | None
+    method: Method
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [item.entry for item in (*(self.design.runs if self.design else ()), *self.files)]
+
+
+def measure_study(
+    inputs: Inputs,
+    cache: Path,
+    workers: Workers,
+    last: int | None,
+    method: Method,
+    options: TrackOptions,
+    validation: int,
+) -> Study:
+    paths = [*inputs.runs, *inputs.tracks]
+    threads = min(max(workers.count // max(len(paths), 1), 1), MAX_THREADS)
+    measures: list[Callable[[], Any]] = [
+        *(partial(measure_run, path, cache, last, method, threads) for path in inputs.runs),
+        *(partial(measure_file, path, cache, options, method, threads) for path in inputs.tracks),
+    ]
+    results = workers.run("files measured", [partial(_attempt, measure) for measure in measures])
+    omissions, files = list(inputs.omissions), []
+    runs: dict[tuple[str, int], MeasuredRun] = {}
+    for path, result in zip(paths, results, strict=True):
+        if isinstance(result, str):
+            omissions.append(Omission(str(path), UNREADABLE, result.removeprefix(f"{path}: ")))
+        elif isinstance(result, MeasuredFile):
+            files.append(result)
+        else:
+            first = runs.setdefault(condition_of(result.config, result.source_config), result)
+            if first is not result:  # counted twice, it would pass for a replicate
+                omissions.append(Omission(str(path), "duplicate", f"the foragers of {first.path}"))
+    if not (runs or files):
+        raise InputError(_why_nothing(omissions))
+    design = Design(list(runs.values())) if runs else None
+    return Study(design, files, _validate(cache, workers, validation), omissions, last, method)
+
+
+def _attempt(measure: Callable[[], Any]) -> Any:
+    try:
+        return measure()
+    except InputError as error:
+        return str(error)
+
+
+def _why_nothing(omissions: list[Omission]) -> str:
+    if not omissions:
+        return "found no run files and no tracking files"
+    source, state, detail = omissions[0]
+    first = f"{source}: {detail if state == UNREADABLE else f'{state} {detail}'.strip()}"
+    return first if len(omissions) == 1 else f"none of {len(omissions):,} files is usable; {first}"
+
+
+def _validate(cache: Path, workers: Workers, tracks: int) -> dict[int, pd.DataFrame]:
+    if not tracks:
+        return {}
+    tasks = [
+        partial(cached, cache, f"{name} {points}", tracks, partial(_simulate, name, tracks, points))
+        for points in VALIDATION_POINTS
+        for name in _SETS
+    ]
+    parts = (
+        pd.DataFrame(entry.values) for entry in workers.run("synthetic sets classified", tasks)
+    )
+    return {
+        points: pd.concat([next(parts) for _ in _SETS], ignore_index=True)
+        for points in VALIDATION_POINTS
+    }
+
+
+def _simulate(name: str, tracks: int, points: int) -> tuple[Values, Arrays]:
+    return validate(tracks, points, [name], workers=1).to_dict("list"), {}
