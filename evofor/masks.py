@@ -10,6 +10,7 @@ import re
 import stat
 from collections import Counter
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any
@@ -27,6 +28,7 @@ MAX_GREY_SHARE = 0.1  # of the pixels may be soft edges, between dark and bright
 
 Mask = NDArray[np.bool_]
 _VALUES = "use 0 for an empty site and 1 for a resource"
+_NO_ZERO = f"the map has several values, but no 0; {_VALUES}"
 _EMPTY, _RESOURCE, _BLANK, _WORD, _BAD_NUMBER = range(5)
 
 
@@ -113,6 +115,8 @@ def _read_npy(path: str | os.PathLike[str]) -> Mask:
                 i, j = np.argwhere(bad)[0]
                 raise InputError(f"element [{start + i}, {j}] is {rows[i, j]}; {_VALUES}")
         mask[start : start + 256] = rows != 0
+    if mask.all() and array.min() != array.max():
+        raise InputError(_NO_ZERO)
     return mask
 
 
@@ -184,15 +188,19 @@ class _CellKinds(dict[str, int]):
     """What each spelling of a cell means. A map has few of them, so each is parsed once."""
 
     def __missing__(self, cell: str) -> int:
-        word = _bare(cell)
         try:
-            value = float({"true": "1", "false": "0"}.get(word, word.replace(",", ".")))
+            value = _value(cell)
             kind = int(value > 0) if value >= 0 and value.is_integer() else _BAD_NUMBER
         except ValueError:
-            kind = _WORD if word else _BLANK
+            kind = _WORD if _bare(cell) else _BLANK
         if len(self) < 10_000:
             self[cell] = kind
         return kind
+
+
+def _value(cell: str) -> float:
+    word = _bare(cell)
+    return float({"true": "1", "false": "0"}.get(word, word.replace(",", ".")))
 
 
 def _bare(cell: str) -> str:
@@ -205,7 +213,7 @@ def _read_text(text: str) -> Mask:
     lines = [
         (number, line)
         for number, line in enumerate(text.split("\n"), 1)
-        if line.strip() and not re.match(r'\s*"?(#|%|sep=)', line)
+        if line.strip() and not re.match(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|sep=)', line)
     ]
     sample = [line for _, line in lines[len(lines) // 2 :][:3]]
     marks = (mark for mark in "\t;|," if all(mark in line.strip(" ") for line in sample))
@@ -244,6 +252,10 @@ def _read_text(text: str) -> Mask:
         found = f'"{cell(i, columns[j]):.40}"' if grid[i, j] != _BLANK else "missing"
         raise InputError(f"line {numbers[i]}, cell {columns[j] + 1} is {found}; {_VALUES}")
     _check_shape(*grid.shape)
+    if (grid == _RESOURCE).all():
+        cells = (source[n].split(separator)[columns[0] : columns[-1] + 1] for n in numbers)
+        if len({_value(cell) for cell in set(chain.from_iterable(cells))}) > 1:
+            raise InputError(_NO_ZERO)
     return grid == _RESOURCE
 
 

@@ -41,6 +41,19 @@ def are_compact_dates(cells: list[str]) -> bool:
     return all((m := _COMPACT.fullmatch(cell)) and _day(m[1], "ymd") for cell in present)
 
 
+def undo_hhmmss(values: NDArray[np.float64]) -> NDArray[np.float64] | None:
+    """Seconds into the day, if plain numbers are clock readings such as GPS receivers write."""
+    known = values[np.isfinite(values)]
+    if len(known) < 20 or known.min() < 0 or not 10_000 < known.max() < 240_000:
+        return None
+    if (known % 100 >= 60).any() or (known % 10_000 >= 6000).any():
+        return None
+    minutes = len(np.unique(known // 100))
+    if minutes < 3 or len(np.unique(known % 100 // 10)) < 3:  # too few to rule out chance
+        return None
+    return values // 10_000 * 3600 + values // 100 % 100 * 60 + values % 100
+
+
 def parse_dates(
     cells: list[str], order: str | None, notes: list[str]
 ) -> tuple[NDArray[np.float64], int | None]:

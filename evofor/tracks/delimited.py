@@ -112,7 +112,7 @@ class _Rows:
             raise InputError(
                 f"line {number} has {len(row)} cells separated by "
                 f"{SEPARATORS[self.layout.separator]}, but the table has {self.width} columns; "
-                "put quotes around cells that hold the separator"
+                "name every column, and put quotes around cells that hold the separator"
             )
         if len(row) > self.width:
             return row

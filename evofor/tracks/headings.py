@@ -63,8 +63,8 @@ _NAMES = {
     "date": "date utcdate gmtdate fixdate gpsdate localdate datum fecha",
     "frame": _numbered("frame slice") + " frames timeindex timepoint timestep imagenumber coords",
     "track": _numbered("track trajectory traj tracklet particle") + " tid trajectories tracks",
-    "individual": _numbered("individual animal subject cell agent object walker fish bird ant")
-    + " individuals individuallocalidentifier",
+    "individual": _numbered("individual animal subject cell agent walker fish bird ant")
+    + " object objectid individuals individuallocalidentifier",
     "label": _numbered("tag collar device deployment") + " id name label taglocalidentifier",
     "likelihood": "likelihood",
     "visible": "visible",
@@ -101,6 +101,8 @@ def read_heading(name: str) -> Heading:
     key = "".join(words)
     if role := _ROLES.get(key):
         return Heading(key, role, unit or (key if role == "time" and key in TIME_UNITS else ""))
+    if key.startswith("trackobjectslabel"):  # CellProfiler, whose ObjectNumber is not a track
+        return Heading(key, "track")
     if match := re.fullmatch(r"([xy])(\d+)", key):
         words = list(match.groups())
     for word in ("x", "y", "likelihood"):

@@ -183,15 +183,15 @@ def _align(layout: Layout, lines: list[str], width: int) -> None:
         return
     if separator == " " and len(_cells(lines[0], separator, True)) == count:
         layout.joins_dates = True
-    elif count == width - 1 and _are_row_names([row[0] for row in rows], lines, rows):
+    elif count == width - 1 and _have_row_names(lines, rows):
         layout.names = ["", *layout.names]
     elif separator == " " or any(cell.strip() for row in rows for cell in row[count:]):
         layout.fits = False
 
 
-def _are_row_names(cells: list[str], lines: list[str], rows: list[list[str]]) -> bool:
-    """R writes no heading over its row names, which are quoted or count the rows."""
-    if not any(row[-1].strip() for row in rows) or not all(map(str.isdecimal, cells)):
+def _have_row_names(lines: list[str], rows: list[list[str]]) -> bool:
+    """R writes no heading over its row names, which are numbers in quotes."""
+    names = [re.match(r'"(\d+)"', line) for line in lines]
+    if not any(row[-1].strip() for row in rows) or all(line.endswith('"') for line in lines):
         return False
-    quoted = all(line.startswith('"') and not line.endswith('"') for line in lines)
-    return len(set(cells)) == len(cells) and (quoted or cells[:3] == ["1", "2", "3"])
+    return len({name[1] for name in names if name}) == len(lines)

@@ -1,5 +1,7 @@
 """The points in a table with one point a row, as TrackMate, trackpy and Movebank write them."""
 
+from itertools import groupby
+
 import numpy as np
 
 from evofor.tracks.columns import choose_coordinates, choose_names
@@ -30,7 +32,8 @@ def table_points(table: Table, options: TrackOptions, notes: list[str]) -> Point
             wanted += table.having(*roles)
         elif plain(name) != NO_COLUMN:
             wanted += table.find(name, flag, joined=True)
-    table.load(wanted)
+    unknown = [] if options.track or table.having(*NAMING_ROLES) else table.having(None)[:10]
+    table.load(wanted + unknown)
 
     xy = np.column_stack([table.numbers(x), table.numbers(y)])
     naming, names, track = choose_names(table, options, [x, y], notes)
@@ -38,6 +41,11 @@ def table_points(table: Table, options: TrackOptions, notes: list[str]) -> Point
     clock = times.label + (f" with {times.beside.label}" if times.beside else "")
     tracks = " + ".join(map(table.label, naming)) or "none, so all rows are one track"
     notes.insert(0, f"x: {table.label(x)}; y: {table.label(y)}; time: {clock}; track: {tracks}")
+    for j in unknown:
+        if j not in wanted and _in_blocks(table.text(j)):
+            notes.append(
+                f"warning: {table.label(j)} changes in blocks; if it names tracks, give --track"
+            )
     for j in table.having("z"):
         if j not in (x, y) and len(set(table.text(j)) - {""}) > 1:
             notes.append(f"{table.label(j)} is ignored: only movement in x and y is measured")
@@ -50,6 +58,10 @@ def table_points(table: Table, options: TrackOptions, notes: list[str]) -> Point
     for j in likelihoods:
         xy[unlikely(table.numbers(j), xy, options.min_likelihood, notes)] = np.nan
     return Points(names, track, times, xy, table.lines, coordinates, table.row_word)
+
+
+def _in_blocks(cells: list[str]) -> bool:
+    return 1 < len(set(cells) - {""}) == len(list(groupby(filter(None, cells)))) <= len(cells) / 2
 
 
 def unlikely(likelihood: np.ndarray, xy: np.ndarray, least: float, notes: list[str]) -> np.ndarray:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor.errors import InputError
-from evofor.tracks.dates import are_compact_dates, parse_dates
+from evofor.tracks.dates import DAY, are_compact_dates, parse_dates, undo_hhmmss
 from evofor.tracks.delimited import INTERRUPTIONS
-from evofor.tracks.headings import TIME_UNITS, plain, read_heading
+from evofor.tracks.headings import NAMING_ROLES, TIME_UNITS, plain, read_heading
 from evofor.tracks.numbers import is_missing, is_moment, is_number
 from evofor.tracks.options import NO_COLUMN, TrackOptions
 from evofor.tracks.points import Times
@@ -108,6 +108,9 @@ def _read(table: Table, columns: list[int], options: TrackOptions, notes: list[s
     values = table.numbers(first)
     if heading.role == "frame" and not np.any(values % 1 > 0):
         return Times(values, "frame", label, counts_frames=True)
+    if heading.role != "frame" and (clock := undo_hhmmss(values)) is not None:
+        notes.append(f"{label} read as hhmmss, since it always skips from 59 to 00")
+        return Times(clock, "s", label, cycle=DAY)
     under = [plain(row[first]).strip("()[] ") for row in table.below if first < len(row)]
     units = [TIME_UNITS[word] for word in (heading.unit, *under[-1:]) if word in TIME_UNITS]
     return Times(values, units[0] if units else UNKNOWN_UNIT, label)
@@ -145,7 +148,7 @@ def _check_row_order(table: Table, track: NDArray[np.int64], used: list[int]) ->
             f"line {lines[0]} seems to start another track; add a column of track names, "
             "or give --time none to read on"
         )
-    others = [j for j in table.having(None, "frame", "date") if j not in used][:30]
+    others = [j for j in table.having(None, "frame", "date", *NAMING_ROLES) if j not in used][:30]
     table.load(others)
     order = np.argsort(track, kind="stable")
     within = np.diff(track[order]) == 0
@@ -171,7 +174,14 @@ def _orders_rows(
         steps = steps[np.isfinite(steps)]
         if np.all(steps == 0) or np.all(steps == 1):  # a constant, or the rows' own numbers
             return False
-        if np.mean(steps > 0) > 0.8:
+        if np.mean(steps > 0) > 0.8 or _uneven_intervals(table.names[column], values):
             return True
     changes = np.count_nonzero(np.diff(values)[within])
     return 0 < int(changes) < len(np.unique(values)) <= len(values) / 2
+
+
+def _uneven_intervals(name: str, values: NDArray[np.float64]) -> bool:
+    intervals = values[values > 0]
+    if read_heading(name).key not in ("dt", "deltat", "δt", "interval", "timelag"):
+        return False
+    return len(intervals) > 0 and intervals.max() > 1.5 * intervals.min()

@@ -15,6 +15,7 @@ ROWS = "\n1,0,10,20\n1,1,11,22\n1,3,12,24\n2,0,5,6\n2,1,7,8\n"
         "id,t_ms,x_um,y_um",
         "Individual,timestamp,Easting,Northing",
         "track,frame_idx,nose.x,nose.y",
+        "TrackObjects_Label_50,ImageNumber,Location_Center_X,Location_Center_Y",
         "trackId,time,posX,posY",
     ],
 )
@@ -45,6 +46,7 @@ def test_the_user_names_columns_in_any_case_or_by_number(read):
         ("id,Bild,x,y" + ROWS, '"Bild" may hold times'),
         ("who,x,y\na,1,2\na,2,3\nb,7,7\nb,8,8\n", '"who" may hold times or track names'),
         ("date,time,x,y\n2021-03-01,600,1,2\n2021-03-02,500,2,3\n", 'could be "date", "time"'),
+        ("dt,dx,dy\n1,1,2\n3,2,3\n1,3,3\n", '"dt" may hold times'),
         ("who,t,x,y" + ROWS, "line 5 has the same time as line 2.*--track"),
     ],
     ids=lambda value: value[:24],
@@ -85,3 +87,8 @@ def test_what_is_left_out_or_looks_odd_is_noted(read):
     assert '"z" is ignored' in notes and "spelled alike" in notes
     assert "1 row without a position (first: line 3)" in notes
     assert "1 row without a time (first: line 4)" in notes
+
+
+def test_a_column_that_may_name_tracks_is_pointed_out(read):
+    notes = read("Tier,t,x,y\na,0,1,2\na,1,2,3\nb,2,50,50\nb,3,51,51\n").notes
+    assert any('"Tier" changes in blocks' in note for note in notes)

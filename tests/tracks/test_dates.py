@@ -87,3 +87,10 @@ def test_day_and_month_are_never_guessed(one):
 def test_a_bad_date_is_refused_with_its_line(one, last):
     with pytest.raises(InputError, match='line 4, "time"'):
         one(timed(["2021-03-01 10:00", "2021-03-01 11:00", last]))
+
+
+def test_a_clock_without_colons_is_not_taken_for_a_count(one):
+    cells = [(MOMENTS[1] + timedelta(seconds=10 * i)).strftime("%H%M%S") for i in range(300)]
+    track = one(timed(cells))
+    assert (track.frames.tolist(), track.dt) == (list(range(300)), 10)
+    assert one(timed(range(100_000, 105_000, 50))).dt == 50

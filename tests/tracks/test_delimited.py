@@ -101,6 +101,7 @@ def test_a_mark_before_three_digits_follows_the_rest_of_the_file(one):
         ("x\ty\n1,234\t5\n2,345\t6\n", "line 2.*--decimal"),
         ("x;y\n1.234;5,5\n987;6\n", "line 2.*--decimal"),
         ("t,x,y\n0,1,5,2,5\n1,2,5,3,5\n", "line 2 has 5 cells"),
+        ("t,x,y\n1,5,6,0.9\n2,6,7,0.8\n3,7,8,0.7\n", "line 2 has 4 cells"),
         (CLEAN + "4,1,5,2\n", "line 5 has 4 cells"),
         (CLEAN + "4;1;2\n", "line 5 is separated by semicolons"),
         (CLEAN + "t,y,x\n4,1,2\n", "line 5: the columns change their order"),
