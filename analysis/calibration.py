@@ -1,4 +1,4 @@
-"""How often `--bootstrap` decides, and how often a decided verdict is wrong, on synthetic tracks."""
+"""How often `--bootstrap` decides on synthetic tracks, and how often it decides wrongly."""
 
 import argparse
 

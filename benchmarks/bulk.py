@@ -49,9 +49,7 @@ def main() -> None:
     count = len(runs) * config.generations
     best = [min(column) for column in zip(*trials, strict=True)]
     for workers, (seconds, _) in zip(tables, best, strict=True):
-        print(
-            f"{count:,} trajectories, --workers {workers}: {seconds:.2f} s, {count / seconds:,.0f}/s"
-        )
+        print(f"--workers {workers}: {count:,} in {seconds:.2f} s, {count / seconds:,.0f} a second")
     print(f"ratio: {best[0][0] / best[-1][0]:.2f}×, with identical tables")
     print(f"peak memory: {small:.0f} MB for {count // 10:,}, {best[-1][1]:.0f} MB for {count:,}")
 

@@ -1,22 +1,20 @@
 """`evofor classify`: a table of verdicts, and a summary by condition."""
 
 import argparse
-import math
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from evofor.cli.sources import find_sources
+from evofor.cli.classify_summary import printable, summary_lines
+from evofor.cli.sources import Sources, find_sources
 from evofor.cli.track_options import add_track_arguments, track_options
 from evofor.errors import InputError
 from evofor.stats.bulk import classify_many
 from evofor.stats.cluster import SlurmWorkers
-from evofor.stats.conditions import summarise
+from evofor.stats.curves import curve_table
 from evofor.stats.export import check_table_path, save_table
-from evofor.stats.levy_shape import MAX_EXPONENT
-from evofor.stats.method import BAD_FIT, MAX_LAGS, VERDICTS, Method
+from evofor.stats.method import MAX_LAGS, Method
 from evofor.tracks import read_tracks
 
 _SLURM_FLAGS = {
@@ -27,7 +25,6 @@ _SLURM_FLAGS = {
     "minutes": ("N", int, "their time limit (default: 60)"),
     "memory_gb": ("N", int, "memory for each worker process (default: 1)"),
 }
-_REASONS_SHOWN = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help='generations of each run, or "all" (default: 500)',
     )
+    add("--curves", type=Path, metavar="FILE", help="write the tracks' moments and pairs by lag")
     add("-q", "--quiet", action="store_true", help="show no progress")
     add = parser.add_argument_group("method").add_argument
     add(
@@ -85,11 +83,11 @@ def main(args: argparse.Namespace) -> int:
         seed=args.seed,
     )
     scheduler, options, sources = _scheduler(args), track_options(args), find_sources(args.paths)
-    if args.output:
-        check_table_path(args.output)
-        inputs = [path for path in (*sources.runs, *sources.tracks) if path.exists()]
-        if args.output.exists() and any(args.output.samefile(path) for path in inputs):
-            raise InputError(f"{args.output}: is one of the inputs; choose another name")
+    _check_outputs(args.output, args.curves, sources)
+    if sources.unfinished:
+        first, more = sources.unfinished[0].with_suffix(""), len(sources.unfinished) - 1
+        others = f" and {more:,} more" if more else ""
+        print(printable(f"unfinished, and left out: {first}{others}"), file=sys.stderr)
     tracks, failures = {}, []
     for path in sources.tracks:
         try:
@@ -99,7 +97,7 @@ def main(args: argparse.Namespace) -> int:
         else:
             tracks[str(path)] = file.tracks
             for note in file.notes:
-                print(_printable(f"{path}: {note}"), file=sys.stderr)
+                print(printable(f"{path}: {note}"), file=sys.stderr)
     result = classify_many(
         sources.runs,
         tracks,
@@ -113,13 +111,27 @@ def main(args: argparse.Namespace) -> int:
     if result.table.empty and len(failures) <= 1:
         raise InputError(failures[0] if failures else "there is nothing to classify")
     for failure in failures:
-        print(f"evofor: skipped {_printable(failure)}", file=sys.stderr)
+        print(f"evofor: skipped {printable(failure)}", file=sys.stderr)
     if result.table.empty:
         raise InputError(f"none of the {len(failures)} files could be read")
     if args.output:
         save_table(result.table, args.output)
-    print("\n".join(_summary_lines(result.table, method)))
+    if args.curves and tracks:
+        save_table(curve_table(tracks, method), args.curves)
+    print("\n".join(summary_lines(result.table, method)))
     return 1 if failures else 0
+
+
+def _check_outputs(table: Path | None, curves: Path | None, sources: Sources) -> None:
+    if curves and not sources.tracks:
+        raise InputError("--curves is for tracking files, and none is given")
+    if table and curves and table.resolve() == curves.resolve():
+        raise InputError("-o and --curves must be different files")
+    inputs = [path for path in (*sources.runs, *sources.tracks) if path.exists()]
+    for output in filter(None, (table, curves)):
+        if output.exists() and any(output.samefile(path) for path in inputs):
+            raise InputError(f"{output}: is one of the inputs; choose another name")
+        check_table_path(output)
 
 
 def _last(text: str) -> int | None:
@@ -165,65 +177,3 @@ def _progress() -> Callable[[int, int], None]:
             print(f"classified {done:,}/{total:,}", end=end, file=sys.stderr, flush=True)
 
     return show
-
-
-def _summary_lines(table: Any, method: Method) -> Iterator[str]:
-    summary = summarise(table)
-    unclassified = table[table["verdict"] == "unclassified"].groupby("condition")
-    for row in summary.itertuples():
-        yield _printable(row.condition)
-        yield from (f"  {name:<21}{value}" for name, value in _facts(row, method))
-        if row.unclassified:
-            left_out = unclassified.get_group(row.condition)
-            for case in left_out.head(_REASONS_SHOWN).itertuples():
-                name = (
-                    case.track
-                    if row.unit == "track"
-                    else f"{case.source}, generation {case.generation}"
-                )
-                yield _printable(f"  unclassified         {name}{': ' * bool(name)}{case.reason}")
-            if len(left_out) > _REASONS_SHOWN:
-                yield f"  {'':<21}and {len(left_out) - _REASONS_SHOWN:,} more; the table (-o) has each reason"
-        yield ""
-    if (summary["replicates"] > 1).any():
-        units = {"run": "run-level means", "track": "tracks"}
-        across = " or ".join(units[unit] for unit in summary["unit"].unique())
-        yield f"± is the standard deviation across {across}."
-    if summary["neither"].any():
-        yield f'"neither" means that both R² are under {BAD_FIT}; Γ then says little.'
-    if summary["exponent_on_bound"].any() and method.levy_max_exponent < MAX_EXPONENT:
-        yield "Where γ sits on its bound, Γ depends on that bound: compare --levy-max-exponent 20."
-    yield "A plain persistent walk also scores Γ > 0; only the gain over it speaks for two phases."
-
-
-def _facts(row: Any, method: Method) -> Iterator[tuple[str, str]]:
-    def spread(name: str) -> str:
-        mean, deviation = getattr(row, name), getattr(row, f"{name}_sd")
-        return f"{mean:.5f}" + ("" if math.isnan(deviation) else f" ± {deviation:.5f}")
-
-    if row.unit == "run":
-        yield "runs", f"{row.replicates:,}, of which {row.trapped:,} trapped"
-    yield "trajectories" if row.unit == "run" else "tracks", f"{row.trajectories:,}"
-    counts = {verdict: getattr(row, verdict) for verdict in VERDICTS}
-    yield (
-        "verdicts",
-        ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items() if count),
-    )
-    if not (fitted := row.trajectories - row.unclassified):
-        return
-    yield "Γ", spread("score")
-    if 0 < row.trapped < row.replicates:
-        yield "Γ, untrapped runs", spread("score_untrapped")
-    if 0 < row.neither < fitted:
-        yield 'Γ, without "neither"', spread("score_well_fitted")
-    yield "R² intermittent", spread("r2_intermittent")
-    yield "R² Lévy", spread("r2_levy")
-    yield "R² persistent", spread("r2_persistent")
-    yield "gain over persistent", spread("gain")
-    bound = f"{row.exponent_on_bound:,} of {fitted:,} Lévy fits sit on it"
-    yield f"bound γ ≤ {method.levy_max_exponent:g}", bound
-
-
-def _printable(text: str) -> str:
-    """Users' names must not steer the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -11,10 +11,14 @@ from evofor.stats.export import HDF5_SUFFIXES, is_saved_table
 from evofor.store.state import checkpoint_folder
 from evofor.tracks import is_track_file
 
+_CHECKPOINT = ".h5.partial"
+
 
 class Sources(NamedTuple):
     runs: list[Path]
     tracks: list[Path]
+    unfinished: list[Path]
+    """Checkpoints in the folders that were named. They are not among `runs`."""
 
 
 def find_sources(names: Iterable[str]) -> Sources:
@@ -23,17 +27,34 @@ def find_sources(names: Iterable[str]) -> Sources:
     A folder gives the run files at any depth below it, or else its tracking files.
     """
     found: dict[object, Path] = {}
+    unfinished: list[Path] = []
     for name in names:
+        if name and (folder := Path(name)).is_dir():
+            if folder.name.endswith(_CHECKPOINT):  # as the shell's `runs/*` gives
+                unfinished.append(folder)
+                continue
+            unfinished += sorted(folder.rglob(f"*{_CHECKPOINT}"))
         for path in _expand(name):
             status = path.stat() if path.exists() else None
             found.setdefault((status.st_dev, status.st_ino) if status else path, path)
     paths = [path for path in found.values() if not (path.is_file() and is_saved_table(path))]
     if not paths:
-        raise InputError("these are tables of results, not run files or tracking files")
+        raise InputError("these are tables of results or unfinished runs; there is nothing to read")
     return Sources(
-        [path for path in paths if not is_track_file(path)],
-        [path for path in paths if is_track_file(path)],
+        [path for path in paths if _is_run(path)],
+        [path for path in paths if not _is_run(path)],
+        [folder for folder in unfinished if not folder.with_suffix("").exists()],
     )
+
+
+def _is_run(path: Path) -> bool:
+    """By the suffix; failing that, by whether the file begins as HDF5 does."""
+    if is_track_file(path):
+        return False
+    if path.suffix.lower() in HDF5_SUFFIXES or not path.is_file() or not os.access(path, os.R_OK):
+        return True
+    with path.open("rb") as file:
+        return file.read(4) == b"\x89HDF"
 
 
 def _expand(name: str) -> list[Path]:
@@ -41,7 +62,7 @@ def _expand(name: str) -> list[Path]:
         raise InputError("an empty name is not a file")
     path = Path(name)
     if path.is_dir():
-        if not (inside := _inside(path)):
+        if not (inside := _usable(_walk(path))):
             raise InputError(f"{name}: holds no finished run files and no tracking files")
         return inside
     if path.exists() or checkpoint_folder(path).is_dir():
@@ -53,10 +74,6 @@ def _expand(name: str) -> list[Path]:
         )
         raise InputError(f"{name}: {problem}")
     return found
-
-
-def _inside(folder: Path) -> list[Path]:
-    return _usable(_walk(folder))
 
 
 def _usable(files: Iterable[Path]) -> list[Path]:

@@ -114,6 +114,20 @@ def classify_many(
     return Classified(table, [failures[source] for source in sorted(failures)])
 
 
+def paths_of(tracks: Sequence[Track]) -> Paths:
+    """Lay tracks end to end. One with a problem is left empty, and so gets no numbers."""
+    xy = [track.xy[: 0 if track.problem else None] for track in tracks]
+    frames = [track.frames[: 0 if track.problem else None] for track in tracks]
+    if list(map(len, xy)) != list(map(len, frames)):
+        raise InputError("a track must have one frame for each position")
+    paths = Paths.from_list(xy, frames)
+    if paths.xy.shape[1:] != (2,) or not np.isfinite(paths.xy).all():
+        raise InputError("a track's xy must be finite, of shape (points, 2)")
+    if not all((own[1:] > own[:-1]).all() for own in frames):
+        raise InputError("a track's frames must rise")
+    return paths
+
+
 def _cost(points: int, method: Method) -> int:
     return (points + _FIT_POINTS) * (1 + 4 * method.bootstrap)
 
@@ -151,13 +165,8 @@ def _track_tasks(source: int, name: str, tracks: Sequence[Track], method: Method
             "dt": dt,
             "time_unit": np.array([track.time_unit for track in part], dtype=object),
         }
-        sound = [slice(0 if track.problem else None) for track in part]
-        paths = Paths.from_list(
-            [track.xy[rows] for track, rows in zip(part, sound, strict=True)],
-            [track.frames[rows] for track, rows in zip(part, sound, strict=True)],
-        )
         problems = {i: (len(t.xy), t.problem) for i, t in enumerate(part) if t.problem}
-        work = partial(_classify_tracks, paths, dt, problems, method, METHOD_VERSION)
+        work = partial(_classify_tracks, paths_of(part), dt, problems, method, METHOD_VERSION)
         tasks.append(_Task(source, len(part), labels, work))
     return tasks
 
@@ -229,5 +238,5 @@ def _table(parts: list[tuple[_Task, Columns]], method: Method) -> "pd.DataFrame"
     for name in parts[0][1]:
         columns[name] = np.concatenate([result[name] for _, result in parts])
     table = pd.DataFrame(columns, copy=False)
-    table.attrs["method"] = vars(method) | {"version": METHOD_VERSION}
+    table.attrs["method"] = method.record()
     return table

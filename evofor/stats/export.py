@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 HDF5_SUFFIXES = (".h5", ".hdf5")
-_HEADER = b"source,condition,"
 _ROWS_AT_ONCE = 2000
 _FORMULA = re.compile(r"(?![-+]?[0-9.]+\Z)(?:\s*[-+=@]|[\t\r])")
 
@@ -44,7 +43,7 @@ def is_saved_table(path: Path) -> bool:
             header = file.readline(2000)
     except OSError:
         return False
-    return header.startswith(_HEADER) and b",m2_lag1," in header
+    return header.startswith(b"source,") and b"_intermittent," in header
 
 
 def save_table(table: "pd.DataFrame", path: StrPath) -> None:

@@ -51,6 +51,10 @@ class Method:
             seed=whole_number("seed", seed, 0, 2**64 - 1),
         )
 
+    def record(self) -> dict[str, object]:
+        """What a table keeps of how it was made."""
+        return vars(self) | {"version": METHOD_VERSION}
+
 
 def _check_lags(lags: Iterable[int]) -> tuple[int, ...]:
     if isinstance(lags, str | numbers.Number):

@@ -32,7 +32,8 @@ class Paths(NamedTuple):
     @classmethod
     def from_list(cls, xy: Sequence[Floats], frames: Sequence[Integers]) -> Self:
         starts = np.cumsum([0, *map(len, xy)])
-        return cls(np.ascontiguousarray(np.concatenate(xy)), starts, np.concatenate(frames))
+        joined = np.ascontiguousarray(np.concatenate(xy), np.float64)
+        return cls(joined, starts, np.concatenate(frames, dtype=np.int64))
 
     def frames_of(self, path: int) -> Integers:
         first, end = self.starts[path : path + 2]

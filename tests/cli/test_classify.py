@@ -45,7 +45,8 @@ def test_a_folder_is_summarised_by_condition_and_left_unchanged(runs, classify, 
     before = {path: path.read_bytes() for path in runs.rglob("*.h5")}
     status, out, err = classify(runs, "-o", tmp_path / "out.csv", "--last", 10)
     table = pd.read_csv(tmp_path / "out.csv")
-    assert (status, err, len(table)) == (0, "", 30)
+    assert (status, len(table)) == (0, 30)
+    assert err == f"unfinished, and left out: {runs / 'runs' / 'c.h5'}\n"
     means = table[:20].groupby("source")["score"].mean()
     assert f"{means.mean():.5f} ± {means.std():.5f}" in out
     assert "2, of which" in out and "evaluated with p_cue=0.0" in out
@@ -87,6 +88,15 @@ def test_a_tracking_file_needs_no_flags(lab_file, classify, tmp_path):
     assert table.loc["007", ["points", "pairs_lag1", "dt"]].tolist() == [295, 293, 0.5]
     for name in ("m2_lag1", "score", "intermittent_diffusivity", "levy_tau0"):
         assert table.loc["007", name] == pytest.approx(getattr(fit, name))
+
+
+def test_curves_give_the_pairs_and_moments_at_each_lag(lab_file, classify, tmp_path):
+    path, fit = lab_file
+    classify(path.rename(tmp_path / "lab.tab"), "--curves", tmp_path / "curves.csv")
+    table = pd.read_csv(tmp_path / "curves.csv", dtype={"track": str}).set_index("track")
+    assert table.loc["'=cmd", "pairs"].tolist() == [4, 3, 2, 1]
+    expected = fit.curves.t, fit.curves.pairs, fit.curves.m2, fit.curves.fitted["levy"][1]
+    np.testing.assert_allclose(table.loc["007", ["t", "pairs", "m2", "m4_levy"]].T, expected, 1e-6)
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.h5"])
