@@ -45,6 +45,20 @@ typedef float float_rows VECTOR;
 #define rows_equal(a, b) ((rows)((a) == (b)))
 #define rows_above(a, b) ((rows)((a) > (b)))
 
+/* The first and the second members of LANES pairs of numbers. */
+#if VECTOR_BYTES == 64
+#define EVERY_OTHER(k) k, k + 2, k + 4, k + 6, k + 8, k + 10, k + 12, k + 14
+#elif VECTOR_BYTES == 32
+#define EVERY_OTHER(k) k, k + 2, k + 4, k + 6
+#else
+#define EVERY_OTHER(k) k, k + 2
+#endif
+#if defined(__clang__)
+#define members(p, k) __builtin_shufflevector(((reals *)(p))[0], ((reals *)(p))[1], EVERY_OTHER(k))
+#else
+#define members(p, k) __builtin_shuffle(((reals *)(p))[0], ((reals *)(p))[1], (words){EVERY_OTHER(k)})
+#endif
+
 /* Bits `shift` to `shift + 31` of the 64 bits high:low, for a shift below 32. */
 INLINE rows funnel(rows low, rows high, int shift) {
     return (rows)((unsigned_rows)low >> shift | ((unsigned_rows)high << 1) << (31 - shift));
@@ -99,6 +113,36 @@ INLINE rows top_bit(rows v) {
 
 /* The lowest set bit's index, or a number of at least 32. */
 #define bottom_bit(v) (top_bit((rows)((unsigned_rows)(v) & -(unsigned_rows)(v))) & 0xFF)
+
+/* The 8 × 8 sites from bit `shift` of eight rows, a byte a row: `food` without `gone`.
+ * The rows continue `stride` words on. */
+INLINE uint64_t block_of(const uint32_t *food, const uint32_t *gone, int64_t stride, int shift) {
+#if VECTOR_BYTES > 16
+    typedef uint32_t eight __attribute__((vector_size(32), aligned(4), may_alias));
+    eight low = *(eight *)food & ~*(eight *)gone;
+    eight high = *(eight *)(food + stride) & ~*(eight *)(gone + stride);
+    eight by = (eight){0} + shift;
+    __m256i bits = _mm256_srlv_epi32((__m256i)low, (__m256i)by)
+                 | _mm256_sllv_epi32((__m256i)high, (__m256i)(32 - by));
+#if VECTOR_BYTES == 64
+    return _mm_cvtsi128_si64(_mm256_cvtepi32_epi8(bits));
+#else
+    const int firsts = 0x0C080400;  /* the first byte of each of four rows */
+    bits = _mm256_shuffle_epi8(bits, _mm256_setr_epi32(firsts, -1, -1, -1, -1, firsts, -1, -1));
+    return _mm_cvtsi128_si64(_mm256_castsi256_si128(bits) | _mm256_extracti128_si256(bits, 1));
+#endif
+#else
+    words half[2];
+    for (int k = 0; k < 2; k++) {
+        const uint32_t *f = food + 4 * k, *g = gone + 4 * k;
+        rows low = load_rows(f) & ~load_rows(g), high = load_rows(f + stride) & ~load_rows(g + stride);
+        half[k] = (words)(funnel(low, high, shift) & 0xFF);
+    }
+    words both = half[0] | half[0] >> 24;
+    both = (both & 0xFFFF) | (half[1] << 32 & 0xFF00000000) | (half[1] << 8 & 0xFF0000000000);
+    return both[0] | both[1] << 16;
+#endif
+}
 
 /* The least of values that are not negative; exact if it is below 2^16. */
 INLINE int least_short(rows v) {

@@ -1,7 +1,7 @@
 # lanes.h for Cython. The vector types are declared as scalars, so that Cython passes their
-# arithmetic through to the C compiler unchanged. Compare and convert them only with these functions.
+# arithmetic through to the C compiler. Compare and convert them only with these functions.
 
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 cdef extern from "lanes.h" nogil:
     enum: LANES
@@ -14,6 +14,7 @@ cdef extern from "lanes.h" nogil:
     reals load_reals(const void*)
     words load_words(const void*)
     rows load_rows(const void*)
+    reals members(const void*, int)
     void store_reals(void*, reals)
     void store_words(void*, words)
     void store_rows(void*, rows)
@@ -37,6 +38,7 @@ cdef extern from "lanes.h" nogil:
     rows top_bit(rows)
     rows bottom_bit(rows)
     int least(rows)
+    uint64_t block_of(const uint32_t*, const uint32_t*, int64_t, int)
     int least_short(rows)
 
     int lowest_bit "__builtin_ctzll"(uint64_t)

@@ -5,42 +5,6 @@
 # each update is four short passes over independent agents, two in vector lanes and two that touch
 # the map, and a choice is a mask. Agents never interact, so the grouping cannot change a result.
 
-cdef enum:
-    FLOCK = 48  # the most agents in a flock: whole vectors, and one bit each in a word
-
-ctypedef struct Pair:
-    int32_t first
-    int32_t second
-
-ctypedef struct Flock:
-    Pair site[FLOCK]              # x, y
-    double cos[FLOCK]
-    double sin[FLOCK]
-    uint64_t left[FLOCK]          # of the segment
-    uint64_t speed[FLOCK]
-    uint64_t decisions[FLOCK]     # random streams
-    uint64_t chance[FLOCK]
-    uint64_t eaten[FLOCK]
-    uint64_t distance[FLOCK]
-    uint64_t distinct[FLOCK]
-    # Drawn for the coming update, and used if it begins with a decision.
-    Pair loci[FLOCK]              # of the step and the speed
-    Pair branch[FLOCK]            # the number that chooses the cue, and the turn's locus
-    Pair genes[FLOCK]             # step and speed
-    double turn_cos[FLOCK]
-    double turn_sin[FLOCK]
-    # About the last update.
-    Pair moved[FLOCK]
-    Pair place[FLOCK]             # the endpoint's word in a plane, and its bit
-    Pair found[FLOCK]             # that word's food, and its sites not seen before
-
-    int count
-    int length
-    const int16_t* genomes
-    uint32_t* seen                # the first agent's plane, from its origin; the others follow
-    uint32_t* gone                # the same planes, unless resources regrow
-    int64_t spacing
-
 
 cdef inline void draw(Flock* flock, int k, words length) noexcept nogil:
     """Split one random word a lane into three loci and the choice of branch."""
@@ -51,16 +15,16 @@ cdef inline void draw(Flock* flock, int k, words length) noexcept nogil:
     word = word ^ (word >> 31)
     cdef words step = low_product(word >> 32, length), speed = low_product(step, length)
     cdef words turn = low_product(low_product(word, all_words(GOLDEN >> 32)), length)
-    store_words(&flock.loci[k], step >> 32 | (speed & ~LOW))
-    store_words(&flock.branch[k], (word & LOW) | (turn & ~LOW))
+    store_words(&flock.loci[k], step >> 32 | ((speed & ~LOW) + (length << 32)))
+    store_words(&flock.branch[k], (word & LOW) | ((turn & ~LOW) + (length << 33)))
 
 
 cdef inline uint64_t decide(const World* world, Flock* flock) noexcept nogil:
     """Begin a segment wherever one has ended. Returns the agents that follow the cue."""
     cdef uint64_t cued = 0
-    cdef words threshold = all_words(world.cue_threshold), zero = all_words(0)
+    cdef words threshold = all_words(world.cue_threshold)
     cdef words unstopped = all_words(0 if world.stop_on_encounter else LOW)
-    cdef words found, bit, left, genes
+    cdef words found, bit, eaten, distinct, left, genes
     cdef reals cos, sin, turn_cos, turn_sin
     cdef flags ended, missed
     cdef int k
@@ -68,9 +32,10 @@ cdef inline uint64_t decide(const World* world, Flock* flock) noexcept nogil:
         found = load_words(&flock.found[k])
         bit = load_words(&flock.place[k]) >> 32
         missed = is_zero(found & bit)
-        store_words(&flock.eaten[k], load_words(&flock.eaten[k]) + pick(missed, zero, zero + 1))
-        store_words(&flock.distinct[k],
-                    load_words(&flock.distinct[k]) + pick(is_zero(found >> 32 & bit), zero, zero + 1))
+        eaten = load_words(&flock.eaten[k])
+        store_words(&flock.eaten[k], pick(missed, eaten, eaten + 1))
+        distinct = load_words(&flock.distinct[k])
+        store_words(&flock.distinct[k], pick(is_zero(found >> 32 & bit), distinct + 1, distinct))
         left = load_words(&flock.left[k])
         left = pick(missed, left, left & unstopped)
 
@@ -80,8 +45,8 @@ cdef inline uint64_t decide(const World* world, Flock* flock) noexcept nogil:
         store_words(&flock.speed[k], pick(ended, genes >> 32, load_words(&flock.speed[k])))
         cos = load_reals(&flock.cos[k])
         sin = load_reals(&flock.sin[k])
-        turn_cos = load_reals(&flock.turn_cos[k])
-        turn_sin = load_reals(&flock.turn_sin[k])
+        turn_cos = members(&flock.turn[k], 0)
+        turn_sin = members(&flock.turn[k], 1)
         store_words(&flock.cos[k],
                     pick(ended, as_words(cos * turn_cos - sin * turn_sin), as_words(cos)))
         store_words(&flock.sin[k],
@@ -90,61 +55,11 @@ cdef inline uint64_t decide(const World* world, Flock* flock) noexcept nogil:
     return cued & ((1ULL << flock.count) - 1)
 
 
-cdef inline void follow_cue(const World* world, Flock* flock, uint64_t cued) noexcept nogil:
-    """Point the cued agents at their nearest resource. Most find it in the near search."""
-    cdef int k, key, x, y, reach = min(world.radius + 1, 8)
-    cdef int limit = reach * reach << 9
-    cdef uint64_t unsettled = 0
-    cdef const uint32_t* food = world.food
-    cdef uint32_t* gone = flock.gone
-    cdef int64_t stride = world.stride, spacing = flock.spacing
-    if world.random_ties or world.wrap_sensing:
-        unsettled = cued
-        cued = 0
-    while cued:
-        k = lowest_bit(cued)
-        cued &= cued - 1
-        key = sense_near(food, gone + k * spacing, stride, flock.site[k].first, flock.site[k].second)
-        flock.cos[k] = world.near[key & 511].cos
-        flock.sin[k] = world.near[key & 511].sin
-        unsettled |= <uint64_t>(key >= limit) << k
-    while unsettled:
-        k = lowest_bit(unsettled)
-        unsettled &= unsettled - 1
-        follow_cue_in_full(world, flock, k, limit)
-
-
-cdef void follow_cue_in_full(const World* world, Flock* flock, int k, int limit) noexcept nogil:
-    cdef int x = flock.site[k].first, y = flock.site[k].second, key = limit
-    cdef uint32_t* gone = flock.gone + k * flock.spacing
-    cdef uint32_t* own = gone + flock.place[k].first
-    cdef uint32_t own_before = own[0]
-    cdef Offset nearest
-    cdef Heading heading
-    if (
-        8 <= min(x, y) and max(x, y) < world.size - 8 if world.wrap_sensing else world.random_ties
-    ):
-        key = sense_near(world.food, gone, world.stride, x, y)
-    if key < limit:
-        nearest = Offset(key >> 9, (key >> 5 & 15) - 8, (key & 31) - 16)
-    elif world.regrowth:  # only then can the agent's own site bear a resource
-        own[0] |= flock.place[k].second
-        nearest = sense_far(world, gone, x, y)
-        own[0] = own_before
-    else:
-        nearest = sense_far(world, gone, x, y)
-    if nearest.square == NOTHING:
-        heading = draw_heading(&flock.chance[k])
-    elif world.random_ties:
-        heading = towards_any_tie(world, gone, x, y, nearest.square, &flock.chance[k])
-    else:
-        heading = towards(nearest.dx, nearest.dy)
-    flock.cos[k] = heading.cos
-    flock.sin[k] = heading.sin
-
-
 cdef inline void locate(const World* world, Flock* flock, int k, words site) noexcept nogil:
-    cdef words word = low_product(site >> 37, all_words(world.stride)) + (site & LOW)
+    cdef words stride = all_words(world.stride), x = site & LOW
+    cdef words word = low_product(site >> 37, stride) + x
+    cdef words corner = site + (28ULL << 32)  # y - 4, one strip up so as never to be negative
+    store_words(&flock.block[k], (low_product(corner >> 37, stride) + x) | (corner & 31ULL << 32))
     store_words(&flock.place[k], word | all_words(1ULL << 32) << (site >> 32 & 31))
 
 
@@ -176,7 +91,6 @@ cdef inline void visit(const World* world, Flock* flock) noexcept nogil:
     """Mark the endpoints, and look up the genes drawn for the next update."""
     cdef const uint32_t* food = world.food
     cdef const Heading* turns = world.turns
-    cdef const Heading* turn
     cdef uint32_t* seen = flock.seen
     cdef const int16_t* genome = flock.genomes
     cdef int64_t length = flock.length, spacing = flock.spacing, word, k
@@ -185,12 +99,10 @@ cdef inline void visit(const World* world, Flock* flock) noexcept nogil:
         word = flock.place[k].first
         before = seen[word]
         seen[word] = before | flock.place[k].second
-        flock.found[k] = Pair(food[word] & ~before, ~before)
+        flock.found[k] = Pair(food[word] & ~before, before)
         flock.genes[k].first = genome[flock.loci[k].first]
-        flock.genes[k].second = genome[length + flock.loci[k].second]
-        turn = &turns[genome[2 * length + flock.branch[k].second]]
-        flock.turn_cos[k] = turn.cos
-        flock.turn_sin[k] = turn.sin
+        flock.genes[k].second = genome[flock.loci[k].second]
+        flock.turn[k] = turns[genome[flock.branch[k].second]]
         seen += spacing
         genome += 3 * length
 
@@ -256,8 +168,7 @@ cdef void live(
     const World* world, const Lifetimes* job, int64_t first, int count, const Scratch* scratch
 ) noexcept nogil:
     """Run `count` lifetimes of the job, from `first`. Leaves the planes empty, as it found them."""
-    cdef char[8192] storage
-    cdef Flock* flock = <Flock*>((<uintptr_t>&storage[0] + 63) & ~<uintptr_t>63)
+    cdef Flock* flock = scratch.flock
     cdef const int64_t* key
     cdef Heading heading
     cdef int k, t

@@ -1,9 +1,8 @@
 # The nearest uneaten resource. `gone` is a lifetime's plane of sites that bear nothing just now.
-# Both searches take ROWS rows at once and find each row's nearest bit on either side of the agent,
-# so they scan words, never sites, and do not branch on what they find.
+# `sense_near` and `scan_window` take ROWS rows at once and find each row's nearest bit on either
+# side of the agent, so they scan words, never sites, and do not branch on what they find.
 
 cdef enum:
-    NEAR_LIMIT = 64  # `sense_near` is exact for squared distances below this
     NOTHING = 0x7FFFFFFF
 
 ctypedef struct Offset:
@@ -20,12 +19,24 @@ for row in range(16):
     NEAR_NOT_OWN_SITE[row] = ~(1 << 16) if row == 8 else ~0
 
 
+cdef inline int sense_close(const CloseRings* rings, uint64_t block) noexcept nogil:
+    """The nearest site of an 8 × 8 block, by a binary search over its eight distances.
+
+    Bits run by x and then y, so the lowest that is left is the scan rule's choice.
+    """
+    cdef int bit
+    for bit in range(2, -1, -1):
+        block = block & rings.nearer[bit] if block & rings.nearer[bit] else block
+    return lowest_bit(block | 1ULL << 63)
+
+
 cdef inline int sense_near(
     const uint32_t* food, const uint32_t* gone, int64_t stride, int x, int y
 ) noexcept nogil:
     """The least key `dx² + dy² << 9 | dx + 8 << 5 | dy + 16` over 16 × 32 sites around the agent.
 
-    Keys order by distance, then x, then y, which is the scan rule for ties.
+    Keys order by distance, then x, then y, which is the scan rule for ties. A key names the
+    nearest resource of all if its distance is less than 8.
     """
     cdef int64_t at = ((y - 16) >> 5) * stride + x - 8
     cdef rows best = all_rows(NOTHING), window, left, right, dy

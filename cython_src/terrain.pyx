@@ -74,6 +74,21 @@ cdef void spread_clearance(uint8_t[:, ::1] tiles) noexcept nogil:
             i += step
 
 
+cdef void tabulate_offsets(World* world) noexcept:
+    cdef int k, dx, dy, bit, rank, square
+    for k in range(512):
+        if k != 8 * 32 + 16:
+            world.near[k] = towards((k >> 5) - 8, (k & 31) - 16)
+    for rank, square in enumerate((1, 2, 4, 5, 8, 9, 10, 13)):
+        for k in range(64):
+            dx, dy = k // 8 - 4, k % 8 - 4
+            if dx * dx + dy * dy == square < (world.radius + 1) * (world.radius + 1):
+                world.close[k] = towards(dx, dy)
+                world.close_rings.sites |= 1ULL << k
+                for bit in range(3):
+                    world.close_rings.nearer[bit] |= <uint64_t>(~rank >> bit & 1) << k
+
+
 cdef class Terrain:
     cdef World state
     cdef object arrays
@@ -82,7 +97,7 @@ cdef class Terrain:
     def __cinit__(self, const uint8_t[:, ::1] landscape not None,
                   const double[:, ::1] turns not None, config):
         cdef World* world = &self.state
-        cdef int size = config.size, x, strip, k
+        cdef int size = config.size, x, strip
         if not size == landscape.shape[0] == landscape.shape[1]:
             raise ValueError("the landscape does not have the config's size")
         world.size = size
@@ -112,9 +127,6 @@ cdef class Terrain:
         world.food_before = &before[0]
         world.clearance = &clearance[0, 0]
         world.turns = <const Heading*>&turns[0, 0]
-        for k in range(512):
-            if k != 8 * 32 + 16:
-                world.near[k] = towards((k >> 5) - 8, (k & 31) - 16)
 
         world.seed = config.seed
         world.cue_threshold = int(config.p_cue * 2**32)
@@ -124,4 +136,5 @@ cdef class Terrain:
         world.random_ties = config.cue_ties == "random"
         world.stop_on_encounter = config.stop_on_encounter
         world.wrap_sensing = config.wrap_sensing
+        tabulate_offsets(world)
         self.world = PyCapsule_New(world, b"World", NULL)

@@ -1,31 +1,26 @@
-# The walker's Python face. Each walker_PATH.pyx includes this file, and is built for one vector path.
+# The walker's Python face. Each walker_PATH.pyx includes it, and is built for one vector path.
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.math cimport sqrt
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t, uintptr_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
+from posix.stdlib cimport posix_memalign
 
 from crew cimport Crew, crew_of, share
 from lanes cimport *
 from streams cimport (
     CHANCE, DECISIONS, GOLDEN, MIX_1, MIX_2, Heading, draw_below, draw_heading, open_stream, towards
 )
-from world cimport TILE_BITS, Lifetimes, World
+from world cimport TILE_BITS, CloseRings, Lifetimes, World
 
 cdef extern from *:
     const uint64_t LOW "0xFFFFFFFFULL"
 
+include "flock.pxi"
 include "sensing.pxi"
+include "cue.pxi"
 include "lifetimes.pxi"
-
-# One thread's working memory. A lifetime's planes are wiped whole if that is cheaper than retracing
-# its `trail` of words, so the cost of a lifetime is bounded by its length, whatever the map's area.
-ctypedef struct Scratch:
-    uint32_t* planes
-    int64_t spacing
-    int32_t* trail
-    Pair* meals
 
 ctypedef struct Shared:
     const World* world
@@ -66,6 +61,8 @@ cdef class Walker:
         self.members = self.crew.size
         for member in range(self.members):
             scratch = &self.scratch[member]
+            if posix_memalign(<void**>&scratch.flock, 4096, sizeof(Flock)):
+                raise MemoryError
             scratch.spacing = spacing
             scratch.planes = <uint32_t*>calloc(flock * spacing, sizeof(uint32_t))
             scratch.meals = <Pair*>calloc(flock * <int64_t>world.regrowth + 1, sizeof(Pair))
@@ -76,6 +73,7 @@ cdef class Walker:
 
     def __dealloc__(self):
         for member in range(self.members):
+            free(self.scratch[member].flock)
             free(self.scratch[member].planes)
             free(self.scratch[member].meals)
             free(self.scratch[member].trail)
@@ -95,7 +93,8 @@ cdef class Walker:
         shared.world = self.world
         shared.scratch = self.scratch
         shared.job = Lifetimes(
-            count, genomes.shape[2], &genomes[0, 0, 0], &keys[0, 0], &tallies[0, 0], NULL, NULL, NULL
+            count, genomes.shape[2], &genomes[0, 0, 0], &keys[0, 0], &tallies[0, 0],
+            NULL, NULL, NULL,
         )
         if hits is not None:
             if starts is None or steps is None or not (

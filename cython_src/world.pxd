@@ -1,7 +1,7 @@
 # What every lifetime of a run shares, read-only: the packed map and the rules.
 #
-# A plane has one bit a site. Word `(y >> 5) * stride + x` holds 32 sites along y, so one vector load
-# fetches consecutive rows x, and a neighbourhood spans few cache lines. Empty words lie all around
+# A plane has one bit a site. Word `(y >> 5) * stride + x` holds 32 sites along y, so one vector
+# load fetches consecutive rows x, and a neighbourhood spans few cache lines. Empty words lie around
 # the map (MARGIN rows, and one strip on each side), which clips a sensing window at no cost.
 
 from libc.stdint cimport int16_t, int64_t, uint8_t, uint32_t, uint64_t
@@ -19,6 +19,11 @@ cdef enum:
     MARGIN = 16
     TILE_BITS = 4  # clearance is kept for tiles of 16 × 16 sites
 
+# The sites of an 8 × 8 block that lie less than 4 from its site (4, 4) are at eight distances.
+ctypedef struct CloseRings:
+    uint64_t sites                # those within the cue's radius, without the centre
+    uint64_t nearer[3]            # for each bit of the distance's rank, the sites where it is 0
+
 ctypedef struct World:
     int size
     int stride
@@ -30,6 +35,8 @@ ctypedef struct World:
     const int64_t* food_before    # for each x, the resources at a smaller x; size + 1 entries
     const uint8_t* clearance      # for each tile, how many tiles away the nearest resource is
     const Heading* turns
+    CloseRings close_rings
+    Heading close[64]             # the heading towards each site of an 8 × 8 block
     Heading near[512]             # the heading towards each offset that `sense_near` can return
 
     uint64_t seed

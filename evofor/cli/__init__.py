@@ -30,7 +30,8 @@ class Parser(argparse.ArgumentParser):
     """Reports a mistake in one line. Takes no abbreviations, which a new flag could break."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs | {"allow_abbrev": False})
+        kwargs["allow_abbrev"] = False
+        super().__init__(*args, **kwargs)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see `{self.prog} --help`)")

@@ -6,6 +6,7 @@ master has no more to do than the others, apart from writing.
 
 import threading
 import time
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +15,12 @@ from evofor.engine.shares import Shares, even_counts, own_range
 from evofor.engine.world import World
 from evofor.model import genetics
 from evofor.model.genetics import Genomes
-from evofor.model.habitat import Habitat, Tallies
-from evofor.model.lifetime import Scores, score
-from evofor.store.segment import Segment, genome_chunks, pack
+from evofor.model.habitat import Habitat
+from evofor.model.lifetime import score
+from evofor.store.segment import Segment, chunks_per_generation, genome_chunks, pack
 
 CHECKPOINT_SECONDS = 4.0
+Floats = NDArray[np.float64]
 
 
 class Evaluator:
@@ -29,44 +31,48 @@ class Evaluator:
         self._shares = Shares(self.config.population, world.size)
         self._divide()
 
-    def evaluate(self, population: Genomes, generation: int) -> Scores | None:
-        """Give every agent a lifetime. None, on every rank, if any was asked to stop."""
-        began, own = time.perf_counter_ns(), self._own
+    def evaluate(self, population: Genomes, generation: int) -> Floats | None:
+        """Each agent's fitness, η_E and η_C. None, on every rank, if any was asked to stop."""
+        began, own = time.monotonic(), self._own
         genomes = population[own.start : own.stop]
         tallies = self.habitat.live(genomes, generation, own.start, self._stop)
-        self.checkpoint_due = time.monotonic() - self.last_checkpoint >= CHECKPOINT_SECONDS
-        if self.world.size > 1:
-            tallies = self._exchange_tallies(tallies, time.perf_counter_ns() - began)
-        return None if tallies is None else score(tallies, self.config)
+        scores = None if tallies is None else score(tallies, self.config)
+        now = time.monotonic()
+        self.checkpoint_due = now - self.last_checkpoint >= CHECKPOINT_SECONDS
+        return scores if self.world.size == 1 else self._exchange(scores, now - began)
 
-    def breed(self, population: Genomes, fitness: NDArray[np.float64], generation: int) -> Genomes:
+    def breed(self, population: Genomes, fitness: Floats, generation: int) -> Genomes:
         team = self.habitat.team
         own = genetics.breed(population, fitness, self.config, generation, team, self._own)
         return self.world.exchange(own, self._shares.counts)
 
     def pack(
-        self, first: int, history: Genomes, scores: NDArray[np.float64], successors: Genomes
+        self, first: int, history: Sequence[Genomes], scores: Sequence[Floats], successors: Genomes
     ) -> Segment:
         """Replay and compress generations from `first` on. Only the master's result is whole."""
-        world, team = self.world, self.habitat.team
-        own = np.array(own_range(even_counts(len(history), world.size), world.rank), np.int64)
-        best = scores[own, 0].argmax(axis=1)
-        paths = self.habitat.replay(history[own, best], first + own, best)
-        chunks = genome_chunks(history, self.config)
-        part = own_range(even_counts(len(chunks), world.size), world.rank)
-        packed = [pack(x, team) for x in (paths.steps, paths.hits, chunks[part.start : part.stop])]
-        steps, hits, genomes = map(world.collect, packed)
-        starts = world.collect(paths.starts).reshape(-1, 2)
-        return Segment(scores.copy(), starts, steps, hits, genomes, successors)
+        world, config = self.world, self.config
+        own = own_range(even_counts(len(history), world.size), world.rank)
+        best = np.array([scores[row][:, 0].argmax() for row in own], np.int64)
+        genomes = np.array([history[row][k] for row, k in zip(own, best, strict=True)], np.int16)
+        genomes = genomes.reshape(-1, 3, config.genome_length)
+        paths = self.habitat.replay(genomes, first + np.array(own, np.int64), best)
 
-    def _exchange_tallies(self, tallies: Tallies | None, nanoseconds: int) -> Tallies | None:
-        """One message a rank: a row of news (stop, checkpoint, time taken), then its tallies."""
-        message = np.zeros((len(self._own) + 1, 3), np.int64)
-        message[0] = self._stop.is_set(), self.checkpoint_due, nanoseconds
-        if tallies is not None:
-            message[1:] = tallies
+        counts = even_counts(len(history) * chunks_per_generation(config), world.size)
+        chunks = genome_chunks(history, config, own_range(counts, world.rank))
+        packed = [pack(data, self.habitat.team) for data in (paths.steps, paths.hits, chunks)]
+        steps, hits, genes = map(world.collect, packed)
+        starts = world.collect(paths.starts).reshape(-1, 2)
+        table = np.array([each.T for each in scores] if world.rank == 0 else [])
+        return Segment(table, starts, steps, hits, genes, successors)
+
+    def _exchange(self, scores: Floats | None, seconds: float) -> Floats | None:
+        """One message a rank: a row of news (stop, checkpoint, time taken), then its scores."""
+        message = np.zeros((len(self._own) + 1, 3))
+        message[0] = self._stop.is_set(), self.checkpoint_due, seconds
+        if scores is not None:
+            message[1:] = scores
         rows = self.world.exchange(message, self._shares.counts + 1)
-        news, everyone = rows[self._news_rows], rows.take(self._tally_rows, axis=0)
+        news, everyone = rows.take(self._news_rows, axis=0), rows.take(self._score_rows, axis=0)
         self.checkpoint_due = bool(news[0, 1])
         if self._shares.observe(news[:, 2]):
             self._divide()
@@ -76,4 +82,4 @@ class Evaluator:
         counts = self._shares.counts
         self._own = own_range(counts, self.world.rank)
         self._news_rows = (counts + 1).cumsum() - (counts + 1)
-        self._tally_rows = np.delete(np.arange(counts.sum() + len(counts)), self._news_rows)
+        self._score_rows = np.delete(np.arange(counts.sum() + len(counts)), self._news_rows)

@@ -14,7 +14,7 @@ from evofor.config import Config
 from evofor.engine.evaluator import Evaluator
 from evofor.engine.loop import Progress, run_generations
 from evofor.engine.plans import Evolution, Replay
-from evofor.engine.recorder import Recorder, generation_bytes
+from evofor.engine.recorder import Recorder
 from evofor.engine.signals import stop_on
 from evofor.engine.world import World, current_world
 from evofor.errors import InputError, Stopped
@@ -26,6 +26,7 @@ from evofor.store import provenance
 from evofor.store.files import StrPath
 from evofor.store.output import Output, claim
 from evofor.store.reader import open_run
+from evofor.store.segment import generation_bytes
 
 
 @dataclass(frozen=True)

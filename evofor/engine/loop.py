@@ -26,9 +26,10 @@ def run_generations(
         scores = evaluator.evaluate(population, generation)
         if scores is None:
             break
-        successors = succeed(population, scores.fitness, generation)
+        fitness = scores[:, 0].copy()
+        successors = succeed(population, fitness, generation)
         recorder.add(population, scores, successors)
         population = successors
         if progress:
-            progress(generation + 1, float(scores.fitness.max()))
+            progress(generation + 1, float(fitness.max()))
     recorder.checkpoint()

@@ -4,20 +4,15 @@ import time
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
-from evofor.config import Config
 from evofor.engine.evaluator import Evaluator
 from evofor.model.genetics import Genomes
 from evofor.model.habitat import FLOCK
-from evofor.model.lifetime import Scores
-from evofor.store.segment import Segment, join
+from evofor.store.segment import Segment, generation_bytes, join
 
 BLOCK_BYTES = 2**24
 SEGMENT_BYTES = 2**25  # before compression
-
-
-def generation_bytes(config: Config) -> int:
-    return config.population * (6 * config.genome_length + 24) + 5 * config.lifespan
 
 
 class Recorder:
@@ -27,25 +22,21 @@ class Recorder:
     """
 
     def __init__(self, evaluator: Evaluator, first: int, save: Callable[[Segment], None]) -> None:
-        config = evaluator.config
-        each = generation_bytes(config)
-        block = max(
-            min(FLOCK * evaluator.world.size * evaluator.habitat.threads, BLOCK_BYTES // each), 1
-        )
-        self._history = np.empty((block, config.population, 3, config.genome_length), np.int16)
-        self._scores = np.empty((block, 3, config.population))
+        each = generation_bytes(evaluator.config)
+        flocks = 2 * evaluator.world.size * evaluator.habitat.threads
+        self._block_length = max(min(flocks * FLOCK, BLOCK_BYTES // each), 1)
         self._segment_length = max(SEGMENT_BYTES // each, 1)
         self._evaluator, self._save = evaluator, save
+        self._history: list[Genomes] = []
+        self._scores: list[NDArray[np.float64]] = []
         self._pending: list[Segment] = []
-        self.saved = self._packed = self._added = first  # generations that have got so far
+        self.saved = self._packed = first  # generations that have got so far
 
-    def add(self, population: Genomes, scores: Scores, successors: Genomes) -> None:
-        row = self._added - self._packed
-        self._history[row] = population
-        self._scores[row] = scores.fitness, scores.eta_energy, scores.eta_coverage
+    def add(self, population: Genomes, scores: NDArray[np.float64], successors: Genomes) -> None:
+        self._history.append(population)
+        self._scores.append(scores)
         self._successors = successors
-        self._added += 1
-        if row + 1 == len(self._history):
+        if len(self._history) == self._block_length:
             self._pack()
         if self._evaluator.checkpoint_due or self._packed - self.saved >= self._segment_length:
             self.checkpoint()
@@ -59,8 +50,8 @@ class Recorder:
         self._evaluator.last_checkpoint = time.monotonic()
 
     def _pack(self) -> None:
-        if count := self._added - self._packed:
-            history, scores = self._history[:count], self._scores[:count]
-            segment = self._evaluator.pack(self._packed, history, scores, self._successors)
-            self._pending.append(segment)
-            self._packed = self._added
+        if self._history:
+            block = self._packed, self._history, self._scores, self._successors
+            self._pending.append(self._evaluator.pack(*block))
+            self._packed += len(self._history)
+            self._history, self._scores = [], []

@@ -25,19 +25,19 @@ class Shares:
     def __init__(self, agents: int, ranks: int) -> None:
         self.counts = even_counts(agents, ranks)
         self._spare = agents - ranks  # beyond the one agent that keeps each rank measured
-        self._nanoseconds = np.zeros(ranks, np.int64)
+        self._seconds = np.zeros(ranks)
         self._seen = 0
 
-    def observe(self, nanoseconds: NDArray[np.int64]) -> bool:
+    def observe(self, seconds: NDArray[np.float64]) -> bool:
         """Note how long each rank took over a generation. True if the counts were reviewed."""
-        self._nanoseconds += nanoseconds
+        self._seconds += seconds
         self._seen += 1
         if self._seen < REVIEW_EVERY or self._spare <= 0:
             return False
-        pace = self.counts / np.maximum(self._nanoseconds, 1)
+        pace = self.counts / np.maximum(self._seconds, 1e-9)
         ideal = pace / pace.cumsum()[-1] * (self._spare + len(pace))
         wanted = np.maximum((ideal + self.counts) / 2 - 1, 1e-9).cumsum()  # halfway, against noise
         ends = np.rint(wanted / wanted[-1] * self._spare).astype(np.int64)
         self.counts = np.diff(ends, prepend=0) + 1
-        self._nanoseconds[:], self._seen = 0, 0
+        self._seconds[:], self._seen = 0, 0
         return True

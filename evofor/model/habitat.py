@@ -15,7 +15,7 @@ from evofor.model.angles import turn_table
 from evofor.model.genetics import Genomes
 from evofor.model.vector import walker_class
 
-FLOCK = 40  # agents that one thread advances together, memory allowing
+FLOCK = 24  # agents that one thread advances together, memory allowing
 FLOCK_BYTES = 2**28
 SLICE_UPDATES = 2 * 10**7  # a thread's work between two looks at whether to stop
 

@@ -26,15 +26,16 @@ class Scores:
     distinct: NDArray[np.int64]  # sites visited
 
 
-def score(tallies: Tallies, config: Config) -> Scores:
-    """η_E = E / (E + Q), or 0 without energy; η_C = N / (lifespan + 1); and the fitness."""
-    eaten, distance, distinct = tallies.T
+def score(tallies: Tallies, config: Config) -> NDArray[np.float64]:
+    """Rows of fitness, η_E = E / (E + Q) or 0 without energy, and η_C = N / (lifespan + 1)."""
+    scores = np.zeros((len(tallies), 3))
+    fitness, eta_energy, eta_coverage = scores.T
+    eaten, distance, distinct = tallies.T.astype(np.float64)
     energy = config.resource_gain * eaten
-    turnover = energy + config.move_cost * distance
-    eta_energy = np.divide(energy, turnover, out=np.zeros(len(energy)), where=energy > 0)
-    eta_coverage = distinct / (config.lifespan + 1)
-    fitness = eta_energy * eta_coverage if config.fitness == "product" else eta_energy.copy()
-    return Scores(fitness, eta_energy, eta_coverage, eaten, distance, distinct)
+    np.divide(energy, energy + config.move_cost * distance, out=eta_energy, where=energy > 0)
+    np.divide(distinct, config.lifespan + 1, out=eta_coverage)
+    np.multiply(eta_energy, eta_coverage if config.fitness == "product" else 1, out=fitness)
+    return scores
 
 
 def evaluate(
@@ -53,4 +54,4 @@ def evaluate(
     with Habitat(sites, config, min(worker_count(workers), max(len(genes), 1))) as habitat:
         tallies = habitat.live(genes, generation)
     assert tallies is not None
-    return score(tallies, config)
+    return Scores(*score(tallies, config).T.copy(), *tallies.T.copy())

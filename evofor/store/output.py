@@ -18,7 +18,7 @@ from evofor.store import provenance, writer
 from evofor.store.checkpoint import Checkpoint, Header
 from evofor.store.files import StrPath, replacing, storage_errors
 from evofor.store.reader import Run, open_run
-from evofor.store.segment import Segment, genome_chunks, pack
+from evofor.store.segment import Segment, generation_bytes, genome_chunks, pack
 from evofor.store.state import checkpoint_folder
 
 _REMEDY = "choose another output, or pass --overwrite to replace it"
@@ -143,14 +143,13 @@ def _require_same(
 def _segment_of(run: Run, start: int) -> Segment:
     """The next few megabytes of a finished run, from generation `start`."""
     config, team = run.config, Team(1)
-    each = 5 * config.lifespan + config.population * (6 * config.genome_length + 24)
-    stop = min(start + max(2**24 // each, 1), run.generations)
+    stop = min(start + max(2**24 // generation_bytes(config), 1), run.generations)
     paths = run.best_paths(start, stop)
     return Segment(
         run.score_history(start, stop),
         paths.starts,
         pack(paths.steps, team),
         pack(paths.hits, team),
-        pack(genome_chunks(run.genome_history(start, stop), config), team),
+        pack(genome_chunks(list(run.genome_history(start, stop)), config), team),
         run.genomes(stop) if stop < run.generations else run.final_genomes,
     )

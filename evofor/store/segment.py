@@ -24,11 +24,14 @@ class Segment(NamedTuple):
     successors: Genomes  # the population that the last of these generations left
 
 
+def generation_bytes(config: Config) -> int:
+    """What one generation adds to a run, before compression."""
+    return config.population * (6 * config.genome_length + 24) + 5 * config.lifespan
+
+
 def join(segments: Sequence[Segment]) -> Segment:
-    scores, starts, steps, hits, genomes = (
-        np.concatenate([segment[field] for segment in segments]) for field in range(5)
-    )
-    return Segment(scores, starts, steps, hits, genomes, segments[-1].successors)
+    *growing, successors = zip(*segments, strict=True)
+    return Segment._make([*map(np.concatenate, growing), successors[-1]])
 
 
 def pack(chunks: NDArray[np.generic], team: Team) -> Packed:
@@ -39,12 +42,23 @@ def pack(chunks: NDArray[np.generic], team: Team) -> Packed:
     return np.frombuffer(deflate.pack(rows, chunks.itemsize, team), np.uint8)
 
 
-def genome_chunks(history: Genomes, config: Config) -> Genomes:
-    """Cut (generations, population, 3, loci) into the run file's chunks, padding the last ones."""
-    group = agents_per_chunk(config)
-    if missing := -config.population % group:
-        history = np.pad(history, [(0, 0), (0, missing), (0, 0), (0, 0)])
-    return history.reshape(-1, group, 3, config.genome_length)
+def chunks_per_generation(config: Config) -> int:
+    return -(-config.population // agents_per_chunk(config))
+
+
+def genome_chunks(
+    history: Sequence[Genomes], config: Config, wanted: range | None = None
+) -> Genomes:
+    """Cut generations of genomes into the run file's chunks, or only the `wanted` ones."""
+    group, each = agents_per_chunk(config), chunks_per_generation(config)
+    if wanted is None:
+        wanted = range(len(history) * each)
+    chunks = np.zeros((len(wanted), group, 3, config.genome_length), np.int16)
+    for chunk, index in zip(chunks, wanted, strict=True):
+        first = index % each * group
+        genomes = history[index // each][first : first + group]
+        chunk[: len(genomes)] = genomes
+    return chunks
 
 
 def split(packed: Packed) -> Iterator[memoryview]:

@@ -77,7 +77,7 @@ def _create(file: h5py.File, name: str, spec: layout.Dataset) -> h5py.Dataset:
         chunks=spec.chunks,
         shuffle=True,
         compression="gzip",
-        compression_opts=1,
+        compression_opts=0 if spec.dtype == "<f8" else 1,  # scores are noise to a compressor
         fletcher32=True,
     )
     dataset.attrs["description"] = spec.description
