@@ -1,0 +1,61 @@
+# `make demo` and `make test` need only Python 3.11 or later and a C compiler.
+PYTHON ?= python3
+VENV ?= .venv
+RESULTS ?= results
+BIN := $(abspath $(VENV))/bin
+READY := $(VENV)/.ready
+export PATH := $(BIN):$(PATH)
+
+.PHONY: demo install test lint paper studies benchmarks sanitize check-install clean
+
+demo: $(READY)
+	"$(BIN)/evofor" campaign run suite -o "$(RESULTS)/demo"
+	"$(BIN)/evofor" report "$(RESULTS)/demo" -o "$(RESULTS)/demo/report"
+
+install: $(READY)
+
+$(READY): pyproject.toml setup.py $(wildcard cython_src/*)
+	test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
+	"$(BIN)/python" -m pip install --quiet --editable ".[mpich,jobqueue,test]"
+	touch $@
+
+$(VENV)/.with-%: $(READY)
+	"$(BIN)/python" -c 'import sys, tomllib; print(*tomllib.load(sys.stdin.buffer)["project"]["optional-dependencies"]["$*"], sep="\n")' \
+		< pyproject.toml > $@.txt
+	"$(BIN)/python" -m pip install --quiet --requirement $@.txt
+	mv $@.txt $@
+
+test: $(READY)
+	"$(BIN)/python" -m pytest --numprocesses 3 --dist worksteal $(PYTEST_ARGS)
+
+lint: $(VENV)/.with-dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/cython-lint" cython_src/*.pyx cython_src/*.pxd cython_src/*.pxi
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+paper: $(READY)
+	"$(BIN)/python" analysis/paper.py -o "$(RESULTS)/paper"
+
+studies: $(READY)
+	"$(BIN)/python" analysis/studies.py -o "$(RESULTS)/studies"
+
+benchmarks: $(VENV)/.with-bench
+	for name in walker whole_run projection fidelity classifier bulk tracks; do \
+		"$(BIN)/python" benchmarks/$$name.py || exit; done
+
+# The kernels' tests with bounds checks, AddressSanitizer and UBSan, on a build of their own (GCC).
+sanitize: $(VENV)/.with-dev
+	EVOFOR_CHECKED=1 "$(BIN)/python" setup.py --quiet build \
+		--build-base build/sanitize --build-lib build/sanitize/lib
+	cd build/sanitize/lib && PYTHONPATH="$$PWD" ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		"$(BIN)/python" -m pytest --capture=sys \
+		$(addprefix ../../../tests/,model store engine/test_jobs.py stats)
+
+check-install: $(VENV)/.with-dev
+	.ci/check-install "$(BIN)/python"
+
+clean:
+	rm -rf build dist $(READY) evofor/_native/*.so

@@ -1,0 +1,114 @@
+"""A full-size run: what surrounds the kernel, start-up, memory, and threads and ranks."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+from timing import best_seconds, print_machine, print_ratio
+
+import evofor
+from evofor.engine.evaluator import Evaluator
+from evofor.model.habitat import Habitat
+from evofor.store.checkpoint import Checkpoint
+from evofor.store.output import Output
+
+EVOFOR = str(Path(sys.executable).with_name("evofor"))
+MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
+PARTS = {
+    "kernel": (Habitat, "live"),
+    "breeding": (Evaluator, "breed"),
+    "best path and compression": (Evaluator, "pack"),
+    "checkpoints": (Checkpoint, "append"),
+    "final merge": (Output, "finish"),
+}
+
+
+def run(*command: object) -> None:
+    subprocess.run([*map(str, command)], check=True, stdout=subprocess.DEVNULL)
+
+
+def overheads(output: Path) -> None:
+    """Every part is timed inside one real run, and divided by that run's time in the kernel."""
+    spent: dict[str, float] = Counter()  # type: ignore[assignment]
+
+    def timed(name: str, method: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*args: Any) -> Any:
+            began = time.perf_counter()
+            result = method(*args)
+            spent[name] += time.perf_counter() - began
+            return result
+
+        return call
+
+    evolve = partial(evofor.evolve, evofor.Config(), output, workers=1, overwrite=True)
+    with ExitStack() as stack:
+        for name, (owner, method) in PARTS.items():
+            stack.enter_context(
+                mock.patch.object(owner, method, timed(name, getattr(owner, method)))
+            )
+        total = best_seconds({"run": evolve}, rounds=1)["run"]
+    kernel = spent.pop("kernel")
+    print(f"over the time in the kernel ({kernel:.2f} s of {total:.2f} s, one thread)")
+    for name, seconds in spent.items():
+        print_ratio(name, seconds / kernel)
+    print_ratio("everything outside the kernel", total / kernel - 1, at_most=0.15)
+
+
+def footprint(output: Path) -> None:
+    print("megabytes")
+    for generations, limit in ((1500, 250), (6000, 250)):
+        command = [EVOFOR, "run", "-o", str(output), "--overwrite", "--quiet"]
+        job = subprocess.Popen(
+            [*command, f"--generations={generations}"], stdout=subprocess.DEVNULL
+        )
+        peak = os.wait4(job.pid, 0)[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        print_ratio(f"peak memory, {generations:,} generations", peak / 1e6, at_most=limit)
+        if generations == 1500:
+            print_ratio("run file", output.stat().st_size / 1e6, at_most=20)
+
+
+def start_up() -> None:
+    contenders = {
+        "help": partial(run, EVOFOR, "--help"),
+        "numpy": partial(run, sys.executable, "-c", "import numpy"),
+    }
+    time = best_seconds(contenders, rounds=15)
+    print_ratio("evofor --help over import numpy", time["help"] / time["numpy"], at_most=3)
+
+
+def scaling(output: Path, landscape: str) -> None:
+    """Whole commands, so start-up and the final merge count as serial time."""
+    command = [EVOFOR, "run", "-o", output, "--overwrite", "--quiet", "--landscape", landscape]
+    contenders = {f"{n} threads": partial(run, *command, "--workers", n) for n in (1, 2)}
+    contenders |= {f"{n} ranks": partial(run, MPIEXEC, "-n", n, *command) for n in (2, 4)}
+    time = best_seconds(contenders, rounds=5)
+    print(f"{landscape}:", ", ".join(f"{name} {seconds:.2f} s" for name, seconds in time.items()))
+    print_ratio(
+        "speed of two threads over one", time["1 threads"] / time["2 threads"], at_least=1.7
+    )
+    print_ratio("speed of two ranks over one", time["1 threads"] / time["2 ranks"], at_least=1.7)
+    print_ratio("time of four ranks over two", time["4 ranks"] / time["2 ranks"], at_most=1.5)
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("UCX_NET_DEVICES", "lo")
+    if hasattr(os, "sched_setaffinity"):  # the targets speak of two cores
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    print_machine()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "run.h5")
+        footprint(path)
+        overheads(path)
+        start_up()
+        for name in ("uniform", "levy:3.0"):
+            scaling(path, name)
