@@ -1,10 +1,11 @@
 """Turns a batch into a job script, and submits it. The only module that knows submitit."""
 
+import io
 import os
 import shlex
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,7 @@ def submit_array(batch: Batch, packs: list[Pack], profile: Profile, after: list[
     executor = submitit.SlurmExecutor(batch.path, python=_launcher(profile))
     executor.update_parameters(**_parameters(batch, profile, after))
     try:
-        with _own_environment(profile):
+        with _own_environment(profile), redirect_stderr(io.StringIO()):  # it echoes a refusal
             jobs = executor.map_array(run_job, packs)
     except FailedJobError as error:
         lines = [line.removeprefix("sbatch: ") for line in str(error).splitlines()]
@@ -69,8 +70,10 @@ def _launcher(profile: Profile) -> str:
     words.append(f"--cpus-per-task={profile.cpus_per_task}")  # srun 22.05 does not inherit it
     if profile.mpi or profile.ranks > 1:
         words.append(f"--mpi={profile.mpi or 'pmi2'}")
+    # Until Python has set its handlers, the warning of the time limit would kill it.
+    words += [*profile.srun, "sh", "-c", 'trap "" USR2; exec "$@"', "sh"]
     # -P keeps the working directory, which may hold a folder called evofor, off the import path.
-    return shlex.join([*words, *profile.srun, profile.python or sys.executable, "-P"])
+    return shlex.join([*words, profile.python or sys.executable, "-P"])
 
 
 def _parameters(batch: Batch, profile: Profile, after: list[str]) -> dict[str, Any]:
@@ -86,7 +89,7 @@ def _parameters(batch: Batch, profile: Profile, after: list[str]) -> dict[str, A
     if profile.ranks > 1:
         setup += ["", "# A crash ends the MPI world. A new one takes the runs that remain."]
         setup += [f"mark={shlex.quote(str(batch.path / CRASH_MARK))}$SLURM_JOB_ID"]
-        setup += ["set +e", "while true; do"]
+        setup += ['rm -f "$mark"', "set +e", "while true; do"]
         teardown = ["status=$?", f'mv "$mark" "$mark{CRASHED}" 2>/dev/null || exit $status', "done"]
     return {
         "job_name": batch.name,

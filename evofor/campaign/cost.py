@@ -17,4 +17,5 @@ def work(config: Config) -> float:
 def disk_bytes(config: Config) -> int:
     """The size of a run file, at the compression that evolved runs usually reach."""
     generation = config.population * (1.7 * config.genome_length + 20) + 1.05 * config.lifespan
-    return round(config.generations * (generation + 150) + config.size**2 / 6 + 10_000)
+    early = min(config.generations, 60) * 0.8 * config.lifespan  # long strides compress badly
+    return round(config.generations * (generation + 150) + early + config.size**2 / 6 + 10_000)

@@ -3,7 +3,8 @@
 import os
 import signal
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,11 +17,13 @@ from evofor.campaign.launch import Task
 from evofor.campaign.manifest import run_path
 from evofor.campaign.pool import attempt_in_parallel
 from evofor.engine.signals import StopRequest
-from evofor.engine.world import current_world
+from evofor.engine.world import current_world, launched_tasks
 from evofor.errors import EvoforError
 
 IDLE_RESTARTS = 10  # after so many restarts, a job that got nowhere gives up
+WORLD_TRIES, WORLD_SECONDS = 4, 30  # to start MPI; each try may take four times the last
 CRASH_MARK, CRASHED = "working-", ".crashed"
+_STOP_SIGNALS = (signal.SIGUSR2, signal.SIGTERM, signal.SIGINT)
 
 
 @dataclass(frozen=True)
@@ -36,14 +39,15 @@ def run_job(pack: Pack) -> None:
     """Every task of the job runs this."""
     # submitit's handlers would requeue with the run unsaved, and ignore a pre-emption's SIGTERM.
     stop = StopRequest()
-    for number in (signal.SIGUSR2, signal.SIGTERM, signal.SIGINT):
+    for number in _STOP_SIGNALS:
         signal.signal(number, stop.handle)
     signal.signal(signal.SIGCONT, signal.SIG_DFL)
-    job = _Job(pack)
+    job, first = _Job(pack), os.environ.get("SLURM_PROCID") == "0"
     try:
-        world = current_world()
+        with job.forming_world() if first and launched_tasks() > 1 else nullcontext():
+            world = current_world()
     except EvoforError as error:  # each task is on its own, and one speaks for all
-        if os.environ.get("SLURM_PROCID") == "0":
+        if first:
             _say(f"error: {error}")
             sys.exit(error.exit_status)
         return
@@ -53,6 +57,8 @@ def run_job(pack: Pack) -> None:
         attempt_in_turn(job.folder, tasks, pack.threads, stop, job)
     else:
         attempt_in_parallel(job.folder, tasks, pack.threads, stop, job)
+    for number in _STOP_SIGNALS:  # Python drops its handlers as it exits, and more may come
+        signal.signal(number, signal.SIG_IGN)
     if world.rank == 0 and not job.conclude(stop):
         sys.exit(1)
 
@@ -62,27 +68,37 @@ class _Job(Observer):
         self._batch, self._tasks = Path(pack.batch), [Task.from_dict(t) for t in pack.tasks]
         self.folder = self._batch.parent.parent
         self._id = os.environ["SLURM_JOB_ID"]
-        # Names the run that an MPI world is on. If it outlasts srun, the job script renames it.
+        # Names the run that an MPI world is on, or counts the tries to form one.
+        # If it outlasts srun, the job script renames it and calls srun again.
         self._mark = self._batch / f"{CRASH_MARK}{self._id}"
         if array := os.environ.get("SLURM_ARRAY_JOB_ID"):
             # The last task of an array shares its plain id with the array as a whole.
             self._id = f"{array}_{os.environ['SLURM_ARRAY_TASK_ID']}"
         self._log = f"jobs/{self._batch.name}/{self._id}_0_log.out"
-        self._in_world = int(os.environ.get("SLURM_NTASKS", 1)) > 1
         self._advanced = False
         self._failed: set[str] = set()
 
-    def tasks_left(self) -> list[Task]:
-        if self._in_world:
+    @contextmanager
+    def forming_world(self) -> Iterator[None]:
+        """MPI can hang as it starts. Then the alarm ends this task, and the script tries again."""
+        tries = self._after_crash() + 1
+        self._mark.unlink(missing_ok=True)
+        if tries < WORLD_TRIES:
+            self._leave_mark(str(tries))
+        signal.alarm(WORLD_SECONDS * 4 ** (tries - 1))
+        try:
+            yield
+        finally:
+            signal.alarm(0)
             self._mark.unlink(missing_ok=True)
-            self._blame_crash()
+
+    def tasks_left(self) -> list[Task]:
         return [] if cancel_mark(self._batch).exists() else self._open_tasks()
 
     def started(self, task: Task) -> None:
         _say(f"starting {task.run.name}")
-        if self._in_world:
-            with suppress(OSError):  # the run is about to report what is wrong with the disk
-                self._mark.write_text(task.run.name)
+        if launched_tasks() > 1:
+            self._leave_mark(task.run.name)
 
     def advanced(self, task: Task, generation: int) -> None:
         self._advanced = True
@@ -105,7 +121,7 @@ class _Job(Observer):
                 _say(f"error: checkpointed, but not requeued, so submit again: {error}")
                 return False
         if all(self._has_failed(name) for name in self._failed):  # else the log must tell
-            print(joblog.DONE, file=sys.stderr)
+            sys.stderr.write(f"{joblog.DONE}\n")
         return not any(self._has_failed(task.run.name) for task in self._tasks) and not self._failed
 
     def _requeue(self) -> None:
@@ -129,14 +145,22 @@ class _Job(Observer):
         failure = read_failure(self.folder, name)
         return bool(failure and failure.cause)
 
-    def _blame_crash(self) -> None:
-        """Fail the run on which this job's last world died, so that this one can do the rest."""
-        with suppress(FileNotFoundError):
-            crashed = Path(f"{self._mark}{CRASHED}")
-            name = crashed.read_text()
-            crashed.unlink()
-            text = joblog.tail(self.folder / self._log).rpartition(f"starting {name}")[2]
-            self._fail(name, joblog.cause_in(text))
+    def _after_crash(self) -> int:
+        """Fail the run that the last world died on, if any. Count worlds that never formed."""
+        crashed = Path(f"{self._mark}{CRASHED}")
+        if not crashed.exists():
+            return 0
+        name = crashed.read_text()
+        crashed.unlink()
+        if name.isdecimal() or not name:
+            return int(name or WORLD_TRIES)
+        text = joblog.tail(self.folder / self._log).rpartition(f"starting {name}")[2]
+        self._fail(name, joblog.cause_in(text))
+        return 0
+
+    def _leave_mark(self, text: str) -> None:
+        with suppress(OSError):  # a run is about to report what is wrong with the disk
+            self._mark.write_text(text)
 
     def _fail(self, name: str, cause: str) -> None:
         self._failed.add(name)
@@ -145,4 +169,4 @@ class _Job(Observer):
 
 
 def _say(text: str) -> None:
-    print(f"evofor: {text}", file=sys.stderr, flush=True)
+    sys.stderr.write(f"evofor: {text}\n")  # in one piece, since Slurm writes to the same log

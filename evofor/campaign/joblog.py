@@ -10,11 +10,13 @@ _TAIL = 2**16  # bytes
 _CANCELLED = re.compile(r"\*\*\* JOB \S+ ON \S+ CANCELLED AT \S+ (DUE to SIGNAL \w+ )?\*\*\*")
 # The most telling first. Of several lines that match, the last is taken.
 _CAUSES = (
-    (r"DUE TO TIME LIMIT", "the job reached its time limit and could not requeue"),
-    (r"DUE TO PREEMPTION", "the job was pre-empted and could not requeue"),
+    (r"DUE TO TIME LIMIT", "the job reached its time limit, and did not start again"),
+    (r"DUE TO PREEMPTION", "the job was pre-empted, and did not start again"),
+    (r"DUE TO JOB REQUEUE", "the job was requeued, but left the queue without starting again"),
     (r"DUE TO NODE FAILURE", "a node of the job failed"),
     (r"(?i)oom[-_ ]kill|out.of.memory|exceeded .*memory", "the job ran out of memory"),
     (r"(?m)^evofor: (?:error: |(?=rank \d+ failed))(.+)", None),
+    (r"task 0: Alarm clock", "MPI hung as it started, at every try; check the mpi plugin"),
     (r"(?m)^([\w.]+(?:Error|Exception)\b.*)", None),
     (r"(?m)^srun: error: (.*\btasks? [\d,-]+: (?:Segmentation|Bus|Illegal|Abort).*)", None),
     (r"(?m)^(.*(?:command not found|No such file or directory|Fatal error).*)", None),
@@ -28,7 +30,7 @@ def failure_in(log: Path) -> str | None:
         text = tail(log)
     except OSError as error:
         return f"the job ended, and its log cannot be read: {error.strerror}"
-    if DONE in text or _CANCELLED.search(text):
+    if _CANCELLED.search(text) or (DONE in text and "DUE TO" not in text):
         return None
     return cause_in(text)
 

@@ -89,7 +89,11 @@ def ended_on_purpose(job: str) -> bool:
 
 
 def requeue(job: str) -> None:
-    _call("scontrol", "requeue", job)
+    try:
+        _call("scontrol", "requeue", job)
+    except SlurmError as error:
+        if "pending execution" not in str(error):  # a pre-emption has requeued it already
+            raise
 
 
 def _tasks(job: str) -> list[str]:

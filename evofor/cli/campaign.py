@@ -79,7 +79,8 @@ def _run(args: argparse.Namespace) -> int:
     from evofor.campaign.local import run_campaign
     from evofor.engine.world import current_world
 
-    campaign, world = load_campaign(args.campaign), current_world()
+    with (world := current_world()).guard():
+        campaign = world.on_master(lambda: load_campaign(args.campaign))
     with campaign_progress(args.quiet) as progress:
         statuses = run_campaign(campaign, args.output, args.workers, progress=progress)
     return _conclude(args.output, campaign, statuses) if world.rank == 0 else 0
