@@ -3,6 +3,7 @@
 import argparse
 import sys
 import time
+from typing import Any
 
 from evofor.cli.classify import _lags, _last
 from evofor.cli.track_options import add_track_arguments, track_options
@@ -12,7 +13,7 @@ from evofor.report.inputs import UNREADABLE
 from evofor.report.workers import Progress
 
 _OMISSIONS_SHOWN = 10
-_OPTIONS = {
+_OPTIONS: dict[str, dict[str, tuple[Any, str, str]]] = {
     "options": {
         "title": (str, "TEXT", "the page's heading"),
         "galleries": (int, "N", "settings, and tracking files, with own figures (default: 10)"),
@@ -40,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             flag = "--" + name.replace("_", "-")
             group.add_argument(
                 flag, type=kind, metavar=metavar, help=text, default=argparse.SUPPRESS
-            )  # type: ignore[arg-type]
+            )
     add_track_arguments(parser)
 
 

@@ -87,7 +87,7 @@ class _Walk:
         for ends in pairwise(pixels):
             if not np.isnan(ends).any():
                 pen.line(np.ravel(ends).tolist(), _GREYS // 2 + 2)
-        pen.circle(tuple(pixels[-1]), 5, _INK, 0)
+        pen.ellipse([*(pixels[-1] - 5), *(pixels[-1] + 5)], _INK, 0)
         pen.rectangle((0, 0, self.side - 1, self.side - 1), outline=_INK)
         return image
 

@@ -91,12 +91,13 @@ class Design:
             groups[condition_of(run.config, run.source_config)[0]].append(run)
         evolved = {name: runs[0].source_config or runs[0].config for name, runs in groups.items()}
         landscapes = paint(evolved.values())
-        found = [
-            Condition(
-                name, landscapes[evolved[name].identity()["landscape"]], _setting(g[0]), (*g,)
-            )
-            for name, g in groups.items()
-        ]
+        # A user's map has no density. It joins the generated maps if they all have the same one.
+        densities = {config.density for config in evolved.values() if not config.user_map}
+        density = densities.pop() if len(densities) == 1 else None
+        found = []
+        for name, group in groups.items():
+            landscape = landscapes[evolved[name].identity()["landscape"]]
+            found.append(Condition(name, landscape, _setting(group[0], density), tuple(group)))
         counts = Counter(condition.setting for condition in found for _ in condition.runs)
         self.main = min(
             sorted(counts, key=_sortable),
@@ -123,8 +124,10 @@ class Design:
         return describe({key: values[key] for key in self.varying if key != without})
 
     def departure(self, setting: Setting) -> str:
-        """How a setting differs from the main one."""
-        return describe(_changes(setting, self.main)) or self.label(setting) or "own map"
+        """How a setting differs from the main one; and for that one, what it is."""
+        if setting == self.main:
+            return self.label(setting) or "as evolved"
+        return describe(_changes(setting, self.main)) or "maps from files"
 
     def sibling(self, condition: Condition, **changes: Any) -> Condition | None:
         values = dict(zip(SETTING_KEYS, condition.setting, strict=True)) | changes
@@ -170,15 +173,17 @@ def _sortable(setting: Setting) -> tuple[Any, ...]:
     return tuple(-1 if value is None else value for value in setting)
 
 
-def _setting(run: MeasuredRun) -> Setting:
+def _setting(run: MeasuredRun, density_of_user_maps: float | None) -> Setting:
     values = (run.source_config or run.config).identity()
+    if values["density"] is None:
+        values["density"] = density_of_user_maps
     values[REPLAYED] = _replay(run.config, run.source_config) if run.source_config else ""
     return tuple(values[key] for key in SETTING_KEYS)
 
 
 def _replay(config: Config, source: Config) -> str:
     changes = {key: config.identity()[key] for key in config.differences(source)}
-    if user_map := config.user_map and "landscape" in changes and config.user_map:
+    if (user_map := config.user_map) and "landscape" in changes:
         changes["landscape"] = f"{Path(user_map[0]).name}#{user_map[1][:6]}"
     another_seed = changes.pop("seed", None) is not None
     return (

@@ -101,8 +101,8 @@ def _is_input(path: Path) -> bool:
 def find_inputs(names: Iterable[StrPath]) -> Inputs:
     """Look through files, folders, campaigns' folders and globs. Each file counts once."""
     inputs = Inputs()
-    for name in map(os.fspath, names):
-        if not name:
+    for given in names:
+        if not (name := os.fspath(given)):
             raise InputError("an empty name is not a file")
         path = Path(name)
         if path.is_file() and is_saved_table(path):

@@ -29,6 +29,6 @@ def coarsened(landscape: NDArray[np.bool_], pixels: int) -> Floats:
 
 def zoom_window(xy: Integers, size: int) -> tuple[int, int, int]:
     """The corner and the side of a small square, centred if it fits on the path's middle."""
-    side = min(ZOOM_SIDE, size)
+    side = min(ZOOM_SIDE, math.ceil(size / 7))
     x, y = np.clip(xy[len(xy) // 2] % size - side // 2, 0, size - side).tolist()
     return x, y, side

@@ -21,24 +21,13 @@ def run_sections(design: Design, galleries: int) -> Iterator[Section]:
     keys = [key for key in design.varying if key != REPLAYED]
     along = {key: found for key in keys if (found := list(design.sweeps(key)))}
     groups = [
-        (setting, conditions[start : start + COLUMNS])
-        for setting, conditions in design.settings.items()
+        conditions[start : start + COLUMNS]
+        for conditions in design.settings.values()
         for start in range(0, len(conditions), COLUMNS)
     ]
-    folded, stems = [], {""}
-    for number, (setting, conditions) in enumerate(groups[:galleries], 1):
-        title = design.departure(setting) if setting != design.main else design.label(setting)
-        if len(design.settings[setting]) > COLUMNS:
-            span = f"{conditions[0].landscape.label} to {conditions[-1].landscape.label}"
-            title = f"{title}: {span}" if title else span
-        stem = (
-            "_" + re.sub(r"[^a-z0-9.]+", "_", title.lower()).strip("_")[:60] if number > 1 else ""
-        )
-        stem += f"_{number}" * (number > 1 and stem in stems)
-        stems.add(stem)
-        folded.append(Section(title, _gallery(conditions, stem, number == 1 and not along)))
-
-    yield Section("Intermittent or Lévy?", [_overview(design), tables.model_comparison(design)])
+    folded = list(_galleries(design, groups[:galleries], with_traits=not along))
+    if _any_classified(design.conditions):
+        yield Section("Intermittent or Lévy?", [_overview(design), tables.model_comparison(design)])
     if folded:
         about = [f"The main setting: {folded[0].title}."] if folded[0].title else []
         yield Section("Evolved search", [*about, *folded[0].items])
@@ -57,6 +46,28 @@ def run_sections(design: Design, galleries: int) -> Iterator[Section]:
     yield Section("Runs", [tables.every_run(design)])
 
 
+def _galleries(
+    design: Design, groups: Sequence[Sequence[Condition]], with_traits: bool
+) -> Iterator[Section]:
+    """The first one's files have plain names. The others' names end in their settings."""
+    endings: set[str] = set()
+    for conditions in groups:
+        setting = conditions[0].setting
+        title = design.label(setting) if setting == design.main else design.departure(setting)
+        if len(design.settings[setting]) > COLUMNS:
+            span = f"{conditions[0].landscape.label} to {conditions[-1].landscape.label}"
+            title = f"{title}: {span}" if title else span
+        words = re.findall(r"[a-z0-9.]+", title.lower().replace("μ", "mu")) if endings else []
+        ending = "_".join(["", *words])[:60]
+        ending += f"_{len(endings) + 1}" * (ending in endings)
+        yield Section(title, _gallery(conditions, ending, with_traits and not endings))
+        endings.add(ending)
+
+
+def _any_classified(conditions: Sequence[Condition]) -> bool:
+    return any(math.isfinite(run["score"]) for c in conditions for run in c.runs)
+
+
 def _overview(design: Design) -> Figure:
     rows: list[tuple[str, Sequence[Condition]]]
     if len(design.settings) == 1:
@@ -71,7 +82,7 @@ def _overview(design: Design) -> Figure:
     return Figure("scores", caption, partial(overview.scores, rows[: overview.DRAWN_ROWS]))
 
 
-def _gallery(conditions: Sequence[Condition], stem: str, with_traits: bool) -> list[Figure]:
+def _gallery(conditions: Sequence[Condition], ending: str, with_traits: bool) -> list[Figure]:
     replicated = any(len(condition.runs) > 1 for condition in conditions)
     first = " Each landscape shows its first untrapped run, if it has one." * replicated
     pooled = " Replicates are averaged, without trapped runs unless all are trapped." * replicated
@@ -118,8 +129,10 @@ def _gallery(conditions: Sequence[Condition], stem: str, with_traits: bool) -> l
             "leaves unexplained." + pooled,
         ),
     }
+    if not _any_classified(conditions):
+        del figures["moments"], figures["bound"]
     items = [
-        Figure(name + stem, caption, partial(draw, conditions))
+        Figure(name + ending, caption, partial(draw, conditions))
         for name, (draw, caption) in figures.items()
     ]
     if with_traits:
@@ -167,7 +180,10 @@ def _trapped(design: Design) -> Section | None:
         f"more and a median speed of {TRAPPED_SPEED} or less. That holds for "
         f"{sum(run.trapped for run in runs):,} of {len(runs):,} evolved here."
     )
-    caption = "Where each run ended. The shaded region counts as trapped."
+    caption = (
+        "Where each run ended. The shaded region counts as trapped. On the left, landscapes are "
+        "set a little apart, since medians often coincide."
+    )
     return Section(
         "Trapped runs", [text, Figure("trapped", caption, partial(overview.traps, evolved))]
     )
@@ -196,6 +212,8 @@ def run_summary(design: Design) -> Iterator[str]:
             f"runs. The Lévy exponent sits on its bound in {on_bound / sum(counts):.0%} of "
             f"{sum(counts):,} fits; where it does, Γ depends on that bound."
         )
+    if neither := sum(run["neither"] for run in runs):
+        yield f"Trajectories that neither model fits, so that their Γ says little: {neither:,}."
     if unclassified := sum(run["unclassified"] for run in runs):
         reason = next(filter(None, (run.entry.values["reason"] for run in runs)))
         yield f"Trajectories that could not be classified: {unclassified:,} (the first: {reason})."

@@ -69,11 +69,11 @@ def _measure(run: Run, last: int | None, method: Method, threads: int) -> tuple[
 def _classification(
     run: Run, last: int | None, method: Method, threads: int
 ) -> tuple[Values, Arrays]:
-    result = classify_many(run.path, last=last, workers=threads, **vars(method))
+    result = classify_many(run.path, last=last and max(last, LATE), workers=threads, **vars(method))
     if result.failures:
         raise InputError(result.failures[0])
-    table = result.table
-    summary, late = summarise(table).iloc[0], table["score"].tail(LATE)
+    table = result.table.tail(last or len(result.table))
+    summary, late = summarise(table).iloc[0], result.table["score"].tail(LATE)
     values: Values = {name: int(summary[name]) for name in ("trajectories", *VERDICTS)}
     fitted = values["trajectories"] - values["unclassified"]
     values["on_bound"] = summary["exponent_on_bound"] / fitted if fitted else math.nan
@@ -124,9 +124,9 @@ def _last_lifetime(run: Run) -> tuple[Values, Arrays]:
     x, y, side = window = zoom_window(drawn, size)
     values: Values = {
         "occupancy": np.count_nonzero(landscape) / landscape.size,
-        "map": hashlib.sha256(np.packbits(landscape)).hexdigest(),
+        "map": hashlib.sha256(np.packbits(landscape).tobytes()).hexdigest(),
     }
-    arrays = {
+    arrays: Arrays = {
         "path": drawn,
         "map": coarsened(landscape, _MAP_PIXELS).astype(np.float16),
         "window": np.array(window),

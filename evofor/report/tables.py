@@ -51,7 +51,8 @@ def occupancy(design: Design) -> Table:
     kinds: dict[tuple[Any, ...], dict[str, float]] = {}
     for condition in design.conditions:
         if not condition[REPLAYED]:
-            kind = condition["size"], condition["density"], condition.landscape
+            density = condition.runs[0].config.identity()["density"]
+            kind = condition["size"], density, condition.landscape
             for run in condition.runs:
                 kinds.setdefault(kind, {})[run.entry.values["map"]] = run["occupancy"]
     rows = [

@@ -68,8 +68,9 @@ def _figures(file: MeasuredFile, number: int) -> Iterator[Figure]:
         yield Figure(f"tracks_{number}_moments", caption, partial(tracks.track_moments, file))
         caption = (
             f"Left: Γ and the verdict of each classified track. Right: mean Γ of up to "
-            f"{BOUND_SAMPLE} of them when the Lévy exponent γ may rise to each bound, and with the "
-            "persistent walk, a null model with no second phase, in the Lévy walk's place."
+            f"{BOUND_SAMPLE} tracks when the Lévy exponent γ may rise to each bound, and with the "
+            "persistent walk, a null model with no second phase, in the Lévy walk's place. Tracks "
+            "that neither model fits are left out of that mean, unless there are no others."
         )
         yield Figure(f"tracks_{number}_verdicts", caption, partial(tracks.verdicts, file))
 
@@ -86,7 +87,8 @@ def _by_file(files: Sequence[MeasuredFile]) -> Table:
     columns += [Column("score", "Γ", ".4f"), Column("gain", "R²_IS − R²_P", ".4f")]
     caption = (
         "Verdicts in each file, with Γ and the gain of intermittent search over the persistent "
-        "walk. ± is the standard deviation across tracks."
+        "walk. ± is the standard deviation across tracks. Where the verdict is “neither”, both "
+        "models fit badly, and Γ can be large without meaning much."
     )
     return Table("tracking_files", caption, columns, rows)
 

@@ -75,7 +75,8 @@ def _measure(
                 levy_max_exponent=method.levy_max_exponent,
             )
             arrays |= curve_arrays(fit.curves, f"{row}_")
-    if (rows := np.flatnonzero(fitted)).size:
+    described = fitted & (table["verdict"] != "neither").to_numpy()
+    if (rows := np.flatnonzero(described if described.any() else fitted)).size:
         sample = [file.tracks[row] for row in rows[spaced(len(rows), BOUND_SAMPLE)]]
         paths = Paths.from_list([track.xy for track in sample], [track.frames for track in sample])
         values["scores_by_bound"] = scores_by_bound(paths, method)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -13,10 +12,10 @@ from evofor.config import Config
 from evofor.report.cache import Arrays
 from evofor.report.conditions import Condition
 from evofor.report.figures.style import INK, WIDTH, column_title, logarithmic, say, sheet
-from evofor.report.lattice import ZOOM_SIDE, broken_at_wraps
+from evofor.report.lattice import broken_at_wraps
 from evofor.stats.checks import Floats
 
-_RESOURCES = LinearSegmentedColormap.from_list("resources", ["white", "#A8A8A8"])
+_SMALLEST_WITH_INSET = 100
 _INSET = 0.42  # of its panel's side
 
 
@@ -24,13 +23,13 @@ def landscapes(conditions: Sequence[Condition]) -> Figure:
     count = len(conditions)
     columns = 2 if count == 4 else min(count, 3)
     rows, width = math.ceil(count / columns), WIDTH if columns > 1 else 4.4
-    maps_height = rows * ((width - 0.55) / columns + 0.12) + 0.3
+    maps_height = rows * ((width - 0.55) / columns + 0.2) + 0.3
     figure = sheet(width, maps_height + 1.25)
     if all(condition.typical[0].config.user_map for condition in conditions):
         figure.set_figheight(maps_height)
         grid = figure.subplots(rows, columns, squeeze=False)
     else:
-        top, bottom = figure.subfigures(2, height_ratios=[1.25, maps_height])
+        top, bottom = figure.subfigures(2, squeeze=False, height_ratios=[1.25, maps_height]).flat
         laws = top.subplots(1, count, sharex=True, sharey=True, squeeze=False)[0]
         for axes, condition in zip(laws, conditions, strict=True):
             _draw_law(axes, condition)
@@ -42,6 +41,8 @@ def landscapes(conditions: Sequence[Condition]) -> Figure:
     for place, (axes, condition) in enumerate(zip(grid.flat, conditions, strict=False)):
         arrays, size = condition.typical[0].entry.arrays(), condition["size"]
         path = broken_at_wraps(arrays["path"], size) + 0.5
+        darkness = np.interp(condition.typical[0]["occupancy"], [0.01, 0.1, 0.5], [0.8, 0.36, 0.22])
+        arrays |= {name: darkness * arrays[name] for name in ("map", "patch")}
         _draw_map(axes, arrays["map"], (0, 0, size), path, condition.landscape.colour, 0.45)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
@@ -49,7 +50,7 @@ def landscapes(conditions: Sequence[Condition]) -> Figure:
         axes.set_xlabel("x (sites)" * (place + columns >= count))
         axes.set_ylabel("y (sites)" * (place % columns == 0))
         column_title(axes, condition.title, columns)
-        if place == count - 1 and size >= 2.5 * ZOOM_SIDE:
+        if place == count - 1 and size >= _SMALLEST_WITH_INSET:
             _draw_inset(axes, arrays, path, size, condition.landscape.colour)
     for axes in grid.flat[count:]:
         axes.set_axis_off()
@@ -82,7 +83,7 @@ def _draw_map(
     x, y, side = window
     axes.imshow(
         sites.T.astype(np.float32),
-        _RESOURCES,
+        "binary",
         vmin=0,
         vmax=1,
         origin="lower",

@@ -17,10 +17,10 @@ DRAWN_ROWS = 40
 
 def scores(rows: Sequence[tuple[str, Sequence[Condition]]]) -> Figure:
     """Γ of every run, on a labelled row for each group of conditions."""
-    labels = [textwrap.fill(style.plain(label, 120), 42) for label, _ in rows]
+    labels = [_wrapped(style.plain(label, 120)) for label, _ in rows]
     depth = max(0.06 * min(max(len(group) for _, group in rows), 8) + 0.1, 0.2)
     depth = max(depth, 0.12 * max(label.count("\n") + 1 for label in labels) + 0.06)
-    figure, ((axes,),) = style.panels(1, 1, 0.75 + depth * len(rows))
+    figure, ((axes,),) = style.panels(1, 1, 0.6 + max(depth * len(rows), 0.8))
     counts = []
     for y, (_, group) in enumerate(rows):
         if y % 2:
@@ -45,9 +45,11 @@ def scores(rows: Sequence[tuple[str, Sequence[Condition]]]) -> Figure:
 
 def traps(conditions: Sequence[Condition]) -> Figure:
     figure, ((genes, outcome),) = style.panels(1, 2, 2.7)
+    order = sorted({condition.landscape for condition in conditions})
     for condition in conditions:
         runs = condition.runs
-        _draw_runs(genes, condition, [(run["median_step"], run["median_speed"]) for run in runs])
+        shift = 1.25 ** ((order.index(condition.landscape) + 0.5) / len(order) - 0.5)
+        _draw_runs(genes, condition, [(shift * r["median_step"], r["median_speed"]) for r in runs])
         _draw_runs(outcome, condition, [(run["eta_energy"], run["score"]) for run in runs])
     genes.update_datalim([(1, 1), (3 * TRAPPED_STEP, 5 * TRAPPED_SPEED)])
     style.logarithmic(genes, "xy")
@@ -61,6 +63,11 @@ def traps(conditions: Sequence[Condition]) -> Figure:
     style.score_scale(outcome, "y", [run["score"] for c in conditions for run in c.runs])
     _legend(figure, conditions)
     return figure
+
+
+def _wrapped(label: str) -> str:
+    """Lines break between a label's keys, not inside one."""
+    return textwrap.fill(label.replace(" = ", "\xa0=\xa0"), 42)
 
 
 def _draw_runs(axes: Axes, condition: Condition, points: list[tuple[float, float]]) -> None:

@@ -35,7 +35,6 @@ _STYLE = {
     "axes.formatter.limits": (-4, 6),
     "axes.formatter.useoffset": False,
     "figure.labelsize": 7.5,
-    "figure.constrained_layout.use": True,
     "legend.frameon": False,
     "legend.columnspacing": 1.3,
     "legend.handletextpad": 0.5,
@@ -67,7 +66,7 @@ def save(draw: Callable[[], Figure], stem: Path) -> Picture:
         canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         image.save(f"{stem}.png", dpi=(DPI, DPI), compress_level=4)
-        figure.set_layout_engine("none")  # it is laid out, and that is half the work
+        figure.set_layout_engine(None)  # it is laid out, and that is half the work
         figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
     width, height = (side * PAGE_DPI // DPI for side in image.size)
     smaller, content = image.resize((width, height), Image.Resampling.HAMMING), io.BytesIO()
@@ -76,7 +75,7 @@ def save(draw: Callable[[], Figure], stem: Path) -> Picture:
 
 
 def sheet(width: float, height: float) -> Figure:
-    return Figure((width, height), DPI)
+    return Figure((width, height), DPI, layout="constrained")
 
 
 def panels(
@@ -114,7 +113,7 @@ def logarithmic(axes: Axes, which: str, ticks: int = 5) -> None:
         axis = getattr(axes, f"{name}axis")
         axis.set_major_locator(_Decades(ticks))
         axis.set_minor_locator(ticker.NullLocator())
-        axis.set_major_formatter(lambda value, _: power(value))
+        axis.set_major_formatter(_Powers())
 
 
 def score_scale(axes: Axes, which: str, scores: Iterable[float]) -> None:
@@ -123,29 +122,22 @@ def score_scale(axes: Axes, which: str, scores: Iterable[float]) -> None:
     low, high = min(values.min(), 0), max(values.max(), 0)
     (axes.axvline if which == "x" else axes.axhline)(0, color=FAINT, linewidth=0.6, zorder=0)
     axis, reach = getattr(axes, f"{which}axis"), max(-low, high)
-    if reach > 30 * np.quantile(np.abs(values), 0.1) and reach > 0.003:
-        linear = 10.0 ** (round(math.log10(reach)) - (2 if low < -reach / 100 else 3))
+    small = np.quantile(np.abs(values), 0.1)
+    if reach > 15 * small and reach > 0.003:
+        finest = reach / (100 if low < -reach / 100 else 1000)
+        linear = 10.0 ** round(math.log10(max(small, finest)) - 0.2)
         getattr(axes, f"set_{which}scale")("symlog", linthresh=linear, linscale=0.6)
         getattr(axes, f"set_{which}lim")(min(1.6 * low, -linear / 3), max(1.6 * high, linear / 3))
         axis.set_minor_locator(ticker.NullLocator())
-        axis.set_major_formatter(lambda value, _: power(value))
+        axis.set_major_formatter(_Powers())
     else:
         axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
-def power(value: float) -> str:
-    """A tick's label: in digits near 1, and otherwise as a power of ten."""
-    if value == 0 or 0.01 <= abs(value) < 1000:
-        return f"{value:g}".replace("-", "−")
-    digits, exponent = f"{value:.3e}".split("e")
-    factor = f"{float(digits):g}×".replace("-", "−")
-    factor = factor.removesuffix("1×") if abs(float(digits)) == 1 else factor
-    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
-
-
 def key(label: str, **style: Any) -> Line2D:
     """An entry of a legend."""
-    return Line2D([], [], label=label, **{"color": INK} | style)
+    style.setdefault("color", INK)
+    return Line2D([], [], label=label, **style)
 
 
 def look(landscape: Landscape) -> dict[str, Any]:
@@ -193,6 +185,24 @@ class _Decades(ticker.LogLocator):
             if len(inside := [step for step in steps if vmin <= step <= vmax]) > 1:
                 return inside
         return [v for v in ticker.MaxNLocator(3).tick_values(vmin, vmax) if vmin <= v <= vmax]
+
+
+class _Powers(ticker.Formatter):
+    """Digits if all of an axis's ticks lie near 1, and otherwise powers of ten."""
+
+    def __call__(self, value: float, place: int | None = None) -> str:
+        return self.format_ticks([value])[0]
+
+    def format_ticks(self, values: Any) -> list[str]:
+        if all(value == 0 or 0.001 <= abs(value) <= 1000 for value in values):
+            return [f"{value:g}".replace("-", "−") for value in values]
+        return [self._power(value) if value else "0" for value in values]
+
+    @staticmethod
+    def _power(value: float) -> str:
+        digits, exponent = f"{abs(value):.3e}".split("e")
+        factor = "" if float(digits) == 1 else f"{float(digits):g}×"
+        return f"{'−' * int(value < 0)}{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
 @functools.cache

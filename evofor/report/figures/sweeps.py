@@ -36,7 +36,8 @@ def trends(sweeps: Sequence[Sweep]) -> Figure:
             axes.tick_params(labelleft=True)
         if len(sweeps) > 1:
             row[1].set_title(style.plain(sweep.label, 100))
-    style.score_scale(grid[0, 0], "y", [run["score"] for c in conditions for run in c.runs])
+    for axes in grid[:, 0]:
+        style.score_scale(axes, "y", [run["score"] for c in conditions for run in c.runs])
     trapped = any(run.trapped for condition in conditions for run in condition.runs)
     style.legend(figure, style.landscape_keys((c.landscape for c in conditions), trapped))
     return figure
@@ -87,7 +88,8 @@ def traits(sweep: Sweep) -> Figure:
                 np.median(arrays["speeds"]), place - 0.35, place + 0.35, style.INK, lw=0.8
             )
             shares = arrays["turns"] / max(arrays["turns"].sum(), 1)
-            turns.plot(np.arange(5, 360, 10), shares, **line | {"linewidth": 0.7})
+            seen = np.flatnonzero(shares)
+            turns.plot(10 * seen + 5, shares[seen], "o", color=line["color"], markersize=2)
             records.step(*arrays["records"], where="post", **line)
         style.column_title(speeds, family[0].landscape.label, count)
         _value_ticks(speeds, values, 80 // count + 2)
@@ -99,7 +101,8 @@ def traits(sweep: Sweep) -> Figure:
     style.logarithmic(grid[0, 0], "y")
     style.logarithmic(max(grid[2], key=lambda axes: axes.dataLim.ymax), "xy", 4)
     grid[0, 0].set_ylabel("speed gene (sites/update)")
-    grid[1, 0].set(ylabel="share of turns", ylim=(0, None))
+    style.logarithmic(max(grid[1], key=lambda axes: axes.dataLim.ymax), "y")
+    grid[1, 0].set_ylabel("share of turns")
     grid[2, 0].set_ylabel("longest return (updates)")
     figure.align_ylabels(grid[:, 0])
     if len(values) > 1:

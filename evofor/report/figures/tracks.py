@@ -55,7 +55,9 @@ def verdicts(file: MeasuredFile) -> Figure:
     for name, look in _VERDICTS.items():
         if count := int((chosen := verdict == name).sum()):
             left.plot(points[chosen], score[chosen], ls="none", rasterized=count > 2000, **look)
-            keys.append(style.key(f"{name} ({count:,})", linestyle="none", **look))
+            keys.append(
+                style.key(f"{name.replace('levy', 'Lévy')} ({count:,})", linestyle="none", **look)
+            )
     style.logarithmic(left, "x")
     style.score_scale(left, "y", score)
     left.set(xlabel="points in the track", ylabel="Γ")
@@ -67,4 +69,5 @@ def verdicts(file: MeasuredFile) -> Figure:
 
 
 def _name(file: MeasuredFile, row: int) -> str:
-    return file.columns["track"][row] or file.path.name
+    name = file.columns["track"][row]
+    return f"track {name}" if name.isdecimal() else name or file.path.name

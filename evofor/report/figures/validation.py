@@ -20,7 +20,7 @@ _SYMBOLS = {
 
 def validation(table: pd.DataFrame) -> Figure:
     figure = style.sheet(style.WIDTH, 4.1)
-    top, bottom = figure.subfigures(2, height_ratios=[1.1, 1])
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=[1.1, 1]).flat
     spread, matrix = top.subplots(1, 2, width_ratios=[2.6, 1])
     style.score_scale(spread, "x", table["score"])
     scale, ends = spread.xaxis.get_transform(), [table["score"].min(), table["score"].max()]
@@ -33,6 +33,7 @@ def validation(table: pd.DataFrame) -> Figure:
         spread.stairs(counts, edges, fill=True, color=colour, alpha=0.8, linewidth=0)
         keys.append(key(f"simulated: {label}", color=colour, linewidth=5, alpha=0.8))
     spread.set(xlabel="Γ", ylabel="tracks")
+    spread.locator_params("y", integer=True)
 
     right, totals = confusion(table)["right_sign"], table["set"].value_counts()
     (a, b), (m, n) = right[list(_SETS)], totals[list(_SETS)]

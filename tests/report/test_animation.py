@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from PIL import Image, ImageSequence
+
+import evofor
+from evofor.cli import main
+
+
+def eaten_sites(frame, panel, size):
+    """Read one panel back: the sites in the palette's dark green."""
+    scale = 600 // size
+    left = 12 + panel * (size * scale + 12)
+    pixels = np.asarray(frame.convert("RGB"))[34 : 34 + size * scale, left : left + size * scale]
+    green = (pixels == (0, 134, 98)).all(axis=2).reshape(size, scale, size, scale)
+    return {(x, size - 1 - row) for row, x in np.argwhere(green.any(axis=(1, 3))).tolist()}
+
+
+def test_each_panel_shows_what_its_forager_has_eaten_so_far(small_run, tmp_path, capsys):
+    path = tmp_path / "walk.gif"
+    assert main(["animate", str(small_run), "-o", str(path), "--frames", "31", "--early", "2"]) == 0
+    assert capsys.readouterr().out == f"{path}\n"
+    with Image.open(path) as gif, evofor.open_run(small_run) as run:
+        assert gif.n_frames == 31
+        for panel, generation in enumerate((2, -1)):
+            sites, hits = run.trajectory(generation) % 61, run.hits(generation)
+            for number in (15, 30):
+                seen = eaten_sites(ImageSequence.Iterator(gif)[number], panel, 61)
+                meals = set(map(tuple, sites[np.flatnonzero(hits[: 10 * number + 1])].tolist()))
+                assert meals - {tuple(sites[10 * number])} <= seen <= meals
+
+
+def test_regrown_resources_are_shown_again(small_config, tmp_path):
+    evofor.evolve(small_config.replace(regrowth=3, generations=2), tmp_path / "run.h5", workers=1)
+    evofor.animate(tmp_path / "run.h5", tmp_path / "walk.gif", frames=2)
+    with Image.open(tmp_path / "walk.gif") as gif, evofor.open_run(tmp_path / "run.h5") as run:
+        assert len(eaten_sites(ImageSequence.Iterator(gif)[1], 1, 61)) <= 3 < run.hits().sum()
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("walk.mp4", {}, "must end in .gif"),
+        ("walk.gif", {"late": 50}, "generation must be"),
+        ("walk.gif", {"frames": 10**6}, "frames must be"),
+        ("walk.gif", {"seconds": float("nan")}, "seconds must be"),
+        ("no/walk.gif", {}, "cannot write"),
+    ],
+)
+def test_a_mistake_writes_nothing(name, options, message, small_run, tmp_path):
+    with pytest.raises(evofor.EvoforError, match=message):
+        evofor.animate(small_run, tmp_path / name, **options)
+    assert not list(tmp_path.iterdir())
