@@ -20,10 +20,11 @@ _DRAWN_SWEEPS = 4
 def run_sections(design: Design, galleries: int) -> Iterator[Section]:
     keys = [key for key in design.varying if key != REPLAYED]
     along = {key: found for key in keys if (found := list(design.sweeps(key)))}
-    groups = [
-        conditions[start : start + COLUMNS]
+    groups = [  # dealt in turn, so that each gallery spans the landscapes and their colours
+        conditions[start::count]
         for conditions in design.settings.values()
-        for start in range(0, len(conditions), COLUMNS)
+        for count in [math.ceil(len(conditions) / COLUMNS)]
+        for start in range(count)
     ]
     folded = list(_galleries(design, groups[:galleries], with_traits=not along))
     if _any_classified(design.conditions):
@@ -55,7 +56,7 @@ def _galleries(
         setting = conditions[0].setting
         title = design.label(setting) if setting == design.main else design.departure(setting)
         if len(design.settings[setting]) > COLUMNS:
-            span = f"{conditions[0].landscape.label} to {conditions[-1].landscape.label}"
+            span = ", ".join(condition.landscape.label for condition in conditions)
             title = f"{title}: {span}" if title else span
         words = re.findall(r"[a-z0-9.]+", title.lower().replace("μ", "mu")) if endings else []
         ending = "_".join(["", *words])[:60]

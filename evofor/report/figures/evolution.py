@@ -74,7 +74,7 @@ def stabilisation(conditions: Sequence[Condition]) -> Figure:
             parts.bar(x, mean, 0.72 / len(conditions), color=colour)
             parts.vlines(x, mean - sd, mean + sd, color=INK, linewidth=0.7)
     best.set(xlabel="generation", ylabel="best fitness", ylim=(0, None))
-    moved.set(xlabel="generation", ylabel="Jensen–Shannon divergence (bits)", ylim=(0, None))
+    moved.set(xlabel="generation", ylabel="Jensen–Shannon\ndivergence (bits)", ylim=(0, None))
     for axes in (best, moved):
         _whole_generations(axes, 4)
     parts.set(ylabel="efficiency of the last best agent", ylim=(0, 1))

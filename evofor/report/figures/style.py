@@ -146,7 +146,7 @@ def look(landscape: Landscape) -> dict[str, Any]:
 
 def landscape_keys(landscapes: Iterable[Landscape], trapped: bool = False) -> list[Line2D]:
     keys = [
-        key(plain(land.label, 18), markersize=4.5, **look(land)) for land in sorted(set(landscapes))
+        key(plain(land.label, 18), markersize=5, ls="none", **look(land)) for land in sorted(set(landscapes))
     ]
     return keys + [key("trapped run", **TRAP)] * trapped
 

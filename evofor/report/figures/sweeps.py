@@ -100,10 +100,10 @@ def traits(sweep: Sweep) -> Figure:
         grid[0, 0].set_xticks([])
     style.logarithmic(grid[0, 0], "y")
     style.logarithmic(max(grid[2], key=lambda axes: axes.dataLim.ymax), "xy", 4)
-    grid[0, 0].set_ylabel("speed gene (sites/update)")
+    grid[0, 0].set_ylabel("speed gene\n(sites/update)")
     style.logarithmic(max(grid[1], key=lambda axes: axes.dataLim.ymax), "y")
     grid[1, 0].set_ylabel("share of turns")
-    grid[2, 0].set_ylabel("longest return (updates)")
+    grid[2, 0].set_ylabel("longest return\n(updates)")
     figure.align_ylabels(grid[:, 0])
     if len(values) > 1:
         style.legend(figure, _value_keys(sweep.key, values, families))
