@@ -122,7 +122,8 @@ def take_logs(
     """Fill the log moments; NaN at lags with too few pairs, and for paths that cannot be fitted.
 
     tallies[:, path] receives the number of such lags, their fewest pairs, and a fault: 0 for none,
-    1 for too few lags, 2 for no motion, 3 for a constant m2, or 4 + j if m2 vanishes at lag j.
+    1 for too few lags, 2 for no motion, 3 for a constant m2, 4 for an m4 that a double cannot
+    hold, or 5 + j if m2 vanishes at lag j.
     """
     cdef Py_ssize_t path, j, k, lowest, highest
     cdef int64_t supported, fewest, fault
@@ -145,7 +146,9 @@ def take_logs(
             elif moments[path, 0, lowest] > (1 - 1e-9) * moments[path, 0, highest]:
                 fault = 3
             elif moments[path, 0, lowest] < 1e-20 * moments[path, 0, highest]:  # zero, but rounded
-                fault = 4 + lowest
+                fault = 5 + lowest
+            elif not moments[path, 1, lowest] > 1e-290:
+                fault = 4
             tallies[0, path], tallies[1, path], tallies[2, path] = supported, fewest, fault
             for k in range(2):
                 for j in range(pairs.shape[1]):

@@ -37,8 +37,10 @@ class Scored(NamedTuple):
                 return "stands still"
             case 3:
                 return "has the same m2 at every lag, so R² does not exist"
+            case 4:
+                return "has steps that are lost beside the size of its coordinates"
             case fault:
-                return f"is never displaced at lag {lags[fault - 4]}, so log m2 does not exist"
+                return f"is never displaced at lag {lags[fault - 5]}, so log m2 does not exist"
 
 
 def score(paths: Paths, method: Method, models: Iterable[str] = PARAMETERS) -> Scored:

@@ -68,6 +68,7 @@ def test_a_straight_line_is_not_decided_by_rounding():
         (np.full((100, 2), np.nan), "too short"),
         (np.full((100, 2), 3.7), "stands still"),
         (np.r_[WALK[:50], [[np.nan, -np.inf]], WALK[50:99]], "infinite position, at index 50"),
+        (np.r_[WALK[:99], np.full((50, 2), np.nan), [[1e100, 0]]], "lost beside the size"),
         (np.tile([[0, 0], [1, 0], [1, 1]], (20, 1)), "never displaced at lag"),
     ],
 )
