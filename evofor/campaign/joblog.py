@@ -16,10 +16,12 @@ _CAUSES = (
     (r"DUE TO NODE FAILURE", "a node of the job failed"),
     (r"(?i)oom[-_ ]kill|out.of.memory|exceeded .*memory", "the job ran out of memory"),
     (r"(?m)^evofor: (?:error: |(?=rank \d+ failed))(.+)", None),
-    (r"task 0: Alarm clock", "MPI hung as it started, at every try; check the mpi plugin"),
+    (r"task 0: Alarm clock", "MPI hung as it started; check the mpi plugin and the network"),
     (r"(?m)^([\w.]+(?:Error|Exception)\b.*)", None),
     (r"(?m)^srun: error: (.*\btasks? [\d,-]+: (?:Segmentation|Bus|Illegal|Abort).*)", None),
-    (r"(?m)^(.*(?:command not found|No such file or directory|Fatal error).*)", None),
+    (r"(?m)^(.*(?:not found|No such file or directory|Fatal error in \w*Init).*)", None),
+    (r"(?ms)\A.*?^srun: error: ([^\n]+: Killed)$", None),  # its peers' complaints only follow
+    (r"(?m)^(.*Fatal error.*)", None),
     (r"(?ms)\A.*?^srun: error: ([^\n]+)", None),  # the first: the other tasks only follow it
 )
 

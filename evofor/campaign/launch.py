@@ -17,6 +17,7 @@ from evofor.campaign.status import Survey
 from evofor.errors import InputError
 from evofor.store.files import storage_errors, write_atomically
 
+CANCEL_POLL_SECONDS = 0.2
 _CANCEL = ".cancel"
 
 
@@ -88,7 +89,7 @@ def stop_on_cancel(folder: Path, stop: threading.Event) -> Iterator[None]:
     before, over = _last_request(folder), threading.Event()
 
     def watch() -> None:
-        while not over.wait(0.25):
+        while not over.wait(CANCEL_POLL_SECONDS):
             if _last_request(folder) not in (before, b""):
                 stop.set()
 

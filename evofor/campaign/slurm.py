@@ -13,7 +13,14 @@ from evofor.campaign.cost import work
 from evofor.campaign.failures import forget_failure
 from evofor.campaign.grid import load_campaign
 from evofor.campaign.job import Pack
-from evofor.campaign.launch import Task, exclusively, launching, request_cancel, tasks_left
+from evofor.campaign.launch import (
+    CANCEL_POLL_SECONDS,
+    Task,
+    exclusively,
+    launching,
+    request_cancel,
+    tasks_left,
+)
 from evofor.campaign.profile import Profile, load_profile
 from evofor.campaign.runs import Campaign
 from evofor.campaign.scheduler import SlurmError
@@ -108,17 +115,18 @@ def wait_for_campaign(
 
 def cancel_campaign(folder: StrPath) -> list[RunStatus]:
     """Checkpoint and stop all work in `folder`, on Slurm or local, and return all states."""
-    path, campaign = Path(folder), require_manifest(folder)
+    if not (path := Path(folder)).joinpath("jobs").is_dir():
+        require_manifest(path)  # jobs are stopped even if the manifest is damaged
     with exclusively(path):
         request_cancel(path)
         deadline = time.monotonic() + CANCEL_SECONDS
         if scheduler.installed():
             _cancel_jobs(read_batches(path), deadline)
         while True:
-            statuses = campaign_status(path, campaign)
+            time.sleep(2 * CANCEL_POLL_SECONDS)
+            statuses = campaign_status(path)
             if time.monotonic() > deadline or not any(status.under_way for status in statuses):
                 return statuses
-            time.sleep(0.25)
 
 
 def _cancel_jobs(batches: list[Batch], deadline: float) -> None:

@@ -140,5 +140,8 @@ def _conclude(folder: str, campaign: Campaign, statuses: list[RunStatus]) -> int
     unfinished = [status for status in statuses if status.state != "finished"]
     for line in display.failure_lines(unfinished):
         print(f"evofor: {line}", file=sys.stderr)
+    if busy := sum(status.under_way for status in statuses):
+        note = f"left alone, as queued or running elsewhere: {counted(busy, 'run')}"
+        print(f"evofor: {note}", file=sys.stderr)
     print(display.summary_text(folder, campaign, statuses))
     return int(bool(unfinished))

@@ -2,6 +2,7 @@ import json
 import os
 import pty
 import signal
+import threading
 from contextlib import suppress
 
 import numpy as np
@@ -67,6 +68,19 @@ def test_more_generations_extend_a_run(tiny, folder, tmp_path, assert_same_run, 
     assert len(stamps(folder)) == files
     with evofor.open_run(run_path(folder, run.name)) as stored:
         assert stored.provenance["first_generation"] == 6
+    evofor.evolve(run.config, tmp_path / "whole.h5", workers=1)
+    assert_same_run(tmp_path / "whole.h5", run_path(folder, run.name))
+
+
+def test_more_generations_take_over_a_checkpoint_too(tiny, folder, tmp_path, assert_same_run):
+    (short,), stop = evofor.load_campaign(tiny(1, 6)).runs, threading.Event()
+    with pytest.raises(evofor.Stopped):
+        at_four = lambda done, _: done == 4 and stop.set()  # noqa: E731
+        evofor.evolve(short.config, run_path(folder, short.name), 1, stop=stop, progress=at_four)
+    run = evofor.run_campaign(tiny(1, 11), folder, workers=1)[0].run
+    assert list(stamps(folder)) == [f"{run.name}.h5"]
+    with evofor.open_run(run_path(folder, run.name)) as stored:
+        assert stored.provenance["first_generation"] == 4
     evofor.evolve(run.config, tmp_path / "whole.h5", workers=1)
     assert_same_run(tmp_path / "whole.h5", run_path(folder, run.name))
 

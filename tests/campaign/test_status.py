@@ -95,6 +95,8 @@ def test_the_manifest_gives_back_the_campaign_and_knows_its_version(tiny, folder
         ("slurmstepd: error: Detected 1 oom-kill event(s) in StepId=7.0.", "out of memory"),
         ("Traceback:\n  File\nImportError: no\nsrun: error: n1: task 0: Exited", "ImportError: no"),
         ("srun: error: n2: task 1: Killed\nsrun: error: n1: task 0: Terminated", "task 1: Killed"),
+        ("Fatal error in internal_Test\nsrun: error: n2: task 1: Killed", "task 1: Killed"),
+        ("Fatal error in internal_Init\nsrun: error: n2: task 1: Killed", "internal_Init"),
         ("Lmod has detected an unknown module", "unknown module"),
     ],
 )

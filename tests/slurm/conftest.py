@@ -107,11 +107,7 @@ class Site:
 
 
 @pytest.fixture
-def site(array_limit, tmp_path, command, wait_until, monkeypatch):
-    # Over UCX, MPICH now and then sends Slurm a line too long for it, and hangs: docs/cluster.md.
-    network = {"MPIR_CVAR_CH4_NETMOD": "ofi", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo"}
-    for name, value in network.items():
-        monkeypatch.setenv(name, value)
+def site(array_limit, tmp_path, command, wait_until):
     yield (made := Site(tmp_path, command, wait_until))
     if live := made.jobs(states="pending,running"):
         subprocess.run(["scancel", *live], check=False)

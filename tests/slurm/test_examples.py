@@ -17,6 +17,8 @@ def test_the_sbatch_example_evolves_on_two_nodes_across_a_requeue(
     site.set_up("long")
     (path,), (run,) = site.paths(), evofor.load_campaign(site.grid).runs
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+    for name in ("FI_TCP_IFACE", "FI_SOCKETS_IFACE"):
+        monkeypatch.setenv(name, "lo")
     log = site.root / "job.log"
     arguments = [SCRIPT, "-o", path, *command.flags(run.config)]
     job = site.call("sbatch", "--parsable", f"--output={log}", *arguments)

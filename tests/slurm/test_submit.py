@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+from importlib import metadata
 
 import pytest
 
@@ -37,6 +38,16 @@ def test_a_job_on_two_nodes_is_one_mpi_world_in_any_folder(site, assert_as_if_lo
     planned = script.partition("--job-name=")[2].split()[0]
     submitted = (sent.logs / f"{sent.job_id}_submission.sh").read_text()
     assert script.replace(planned, sent.logs.name).strip() == submitted.strip()
+
+
+def test_the_mpich_extra_is_kept_off_the_network_layer_that_hangs_under_slurm(site, monkeypatch):
+    if not any(metadata.distributions(name="mpich")):
+        pytest.skip("the `mpich` extra is not installed")
+    monkeypatch.setenv("MPIR_CVAR_DEBUG_SUMMARY", "1")
+    site.set_up("tiny", profile="nodes = 2")
+    (sent,) = site.submit()
+    assert [status.state for status in site.settle()] == ["finished"]
+    assert "OFI" in next(sent.logs.glob("*_log.out")).read_text()
 
 
 def test_the_wrong_mpi_plugin_is_refused_before_anything_is_written(site):
