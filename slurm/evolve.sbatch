@@ -15,11 +15,6 @@
 
 # Load your site's MPI module and evofor's environment here, unless they are active at sbatch.
 
-# Over UCX, the MPICH of evofor's `mpich` extra can hang as it starts under srun.
-if [[ -z $MPI4PY_LIBMPI ]] && python -c 'from importlib.metadata import version; version("mpich")' 2>/dev/null; then
-    export MPIR_CVAR_CH4_NETMOD=${MPIR_CVAR_CH4_NETMOD:-ofi}
-fi
-
 # The plugin is pmi2 for MPICH and Intel MPI, and pmix for Open MPI.
 srun --mpi="${SLURM_MPI_TYPE:-pmi2}" --kill-on-bad-exit=1 evofor run "$@"
 status=$?

@@ -2,12 +2,10 @@
 
 import os
 import signal
-import socket
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +43,6 @@ def run_job(pack: Pack) -> None:
         signal.signal(number, stop.handle)
     signal.signal(signal.SIGCONT, signal.SIG_DFL)
     job, first = _Job(pack), os.environ.get("SLURM_PROCID") == "0"
-    _choose_network()
     try:
         with job.forming_world() if first and launched_tasks() > 1 else nullcontext():
             world = current_world()
@@ -169,15 +166,6 @@ class _Job(Observer):
         self._failed.add(name)
         record_failure(self.folder, name, Failure(cause, self._log))
         _say(f"failed {name}: {cause}" if self._has_failed(name) else f"error: {cause}")
-
-
-def _choose_network() -> None:
-    """Over UCX, the MPICH of the `mpich` extra can send Slurm's pmi2 too long a line, and hang."""
-    if "MPI4PY_LIBMPI" not in os.environ and any(metadata.distributions(name="mpich")):
-        os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")
-        if (interface := os.environ.get("UCX_NET_DEVICES")) in dict(socket.if_nameindex()).values():
-            for name in ("FI_TCP_IFACE", "FI_SOCKETS_IFACE"):  # stay on the network that was chosen
-                os.environ.setdefault(name, str(interface))
 
 
 def _say(text: str) -> None:

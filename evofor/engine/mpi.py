@@ -41,6 +41,8 @@ def library_version() -> str:
 @cache
 def join_world(tasks: int) -> "MpiWorld":
     """Start MPI, and refuse a world that is not the `tasks` that the launcher started."""
+    if "SLURM_STEP_ID" in os.environ:
+        _choose_network()
     mpi = _load(initialize=True)
     if (size := mpi.COMM_WORLD.size) != tasks:
         raise InputError(
@@ -49,6 +51,18 @@ def join_world(tasks: int) -> "MpiWorld":
             "matching --mpi plugin (pmi2 for MPICH, pmix for Open MPI)"
         )
     return MpiWorld(mpi)
+
+
+def _choose_network() -> None:
+    """Over UCX, the MPICH of the `mpich` extra can send Slurm's pmi2 too long a line, and hang."""
+    import socket
+    from importlib import metadata
+
+    if "MPI4PY_LIBMPI" not in os.environ and any(metadata.distributions(name="mpich")):
+        os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")
+        if (interface := os.environ.get("UCX_NET_DEVICES")) in dict(socket.if_nameindex()).values():
+            for name in ("FI_TCP_IFACE", "FI_SOCKETS_IFACE"):  # stay on the chosen network
+                os.environ.setdefault(name, str(interface))
 
 
 class MpiWorld(World):
