@@ -92,8 +92,8 @@ def run_tasks(
             ) from None
         except (CancelledError, OSError) as error:
             raise EvoforError(f"lost the Dask cluster: {error}") from None
-        except ImportError as error:
-            raise InputError(f"the Dask cluster needs this version of evofor: {error}") from None
+        except (ImportError, RuntimeError) as error:  # as a task that cannot be unpickled gives
+            raise InputError(f"does the Dask cluster have this evofor? {error}") from None
 
 
 def _call(numbered: tuple[int, Callable[[], Any]]) -> tuple[int, Any]:
@@ -123,6 +123,9 @@ def _client(
     from distributed import Client, LocalCluster
 
     with ExitStack() as stack:
+        log = logging.getLogger("distributed.client")  # it logs a traceback for what it raises
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
         cluster: Any = scheduler
         check_alive = lambda: None  # noqa: E731
         if scheduler is None:
@@ -138,7 +141,7 @@ def _client(
         elif isinstance(scheduler, SlurmWorkers):
             cluster, check_alive = stack.enter_context(_slurm_cluster(scheduler, workers))
         try:
-            client = stack.enter_context(Client(cluster, timeout=10, set_as_default=False))
+            client = stack.enter_context(Client(cluster, timeout=5, set_as_default=False))
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
         if not client.nthreads():

@@ -92,13 +92,17 @@ class IntermittentSearch(Search):
     def __init__(self, lags: Floats) -> None:
         slow, fast = 1 / (REACH * lags[-1]), REACH / lags[0]
         super().__init__(lags, (slow, slow / REACH, 1 / REACH), (fast, fast, REACH))
-        rates = self.rates(2, 2, 0.8)
-        general = _grid(rates, self.rates(7, 3, 1.3), np.arange(-5, 8.0, 1.2))
-        often = general[:, 1] > -math.log(self.middle)
-        rarely_flying = _grid(rates, np.arange(-6, 6.0, 1.0), [-6.0])
-        rarely_flying[:, 1] += 2 * -6.0 - math.log(self.middle)  # flights then show in m4 alone
-        without_diffusion = _grid(self.rates(5, 3, 0.5), self.rates(4, 3, 0.6), [8.0])
-        self.start_from(general[~often], general[often], without_diffusion, rarely_flying)
+        rates, middle_rate = self.rates(2, 2, 0.8), -math.log(self.middle)
+        general = _grid(rates, self.rates(7, 3, 1.3), np.arange(-5, 3.0, 1.2))
+        often = general[:, 1] > middle_rate
+        # Noisy curves often have a second minimum, in one of these corners.
+        no_diffusion = _grid(self.rates(5, 3, 0.5), self.rates(4, 3, 0.6), [8])
+        rare_flights = _grid(rates, middle_rate - np.arange(7, 19), [-6])
+        jumps = _grid(self.rates(2, 2, 0.5), [6 - math.log(lags[0])], np.arange(-4, 5, 0.6))
+        slow_flights = _grid(self.rates(2, 0, 0.6), self.rates(1, 1, 0.7), np.arange(-4, -0.9, 0.6))
+        self.start_from(
+            general[~often], general[often], no_diffusion, rare_flights, jumps, slow_flights
+        )
 
 
 class LevySearch(Search):

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy.optimize import least_squares
@@ -53,6 +55,14 @@ def test_an_exponent_beyond_the_bound_sits_exactly_on_it():
 def test_a_limit_of_the_model_is_reported_as_a_bound():
     assert fit_exact_curve("intermittent", (0, 2, 0.3, 0.1)).at_bound[0] == 0b0001
     assert fit_exact_curve("persistent", (1e-9, 1)).at_bound[0] == 0b01
+
+
+def test_the_deepest_of_several_minima_is_found():
+    for row in np.loadtxt(Path(__file__).parents[1] / "data" / "hard_fits.csv", delimiter=","):
+        observed = row[4:].reshape(1, 2, -1)
+        misfit = observed - np.log(evofor.intermittent_moments(PAPER_LAGS, *row[:4]))
+        fit = searches(PAPER_LAGS, 2.0)["intermittent"].fit(observed)
+        assert fit.loss[0] <= 1.001 * np.mean(misfit**2)
 
 
 @pytest.mark.parametrize("model", ["intermittent", "persistent"])
