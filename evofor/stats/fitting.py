@@ -100,9 +100,9 @@ class IntermittentSearch(Search):
         rare_flights = _grid(rates, middle_rate - np.arange(7, 19), [-6])
         jumps = _grid(self.rates(2, 2, 0.5), [6 - math.log(lags[0])], np.arange(-4, 5, 0.6))
         slow_flights = _grid(self.rates(2, 0, 0.6), self.rates(1, 1, 0.7), np.arange(-4, -0.9, 0.6))
-        self.start_from(
-            general[~often], general[often], no_diffusion, rare_flights, jumps, slow_flights
-        )
+        no_switching = _grid(rates[:1] - 2, rates[0] + np.arange(-8, 1, 0.5), np.arange(-5, 4, 0.5))
+        corners = no_diffusion, rare_flights, jumps, slow_flights, no_switching
+        self.start_from(general[~often], general[often], *corners)
 
 
 class LevySearch(Search):
