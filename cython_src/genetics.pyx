@@ -104,39 +104,91 @@ cdef void breed_pairs(void* context, int member, int64_t item) noexcept nogil:
             mutate(brood, second, trait, loci, &stream)
 
 
-def children(const int16_t[:, :, ::1] parents not None, const double[::1] fitness not None,
-             config, uint64_t generation, int64_t first_pair, int64_t pairs, team):
-    """The 2 × `pairs` children of generation `generation`, from pair `first_pair` on."""
-    cdef Crew* crew = crew_of(team)
+cdef inline bint outranks(const double* fitness, int a, int b) noexcept nogil:
+    return fitness[a] > fitness[b] or (fitness[a] == fitness[b] and a < b)
+
+
+cdef inline void sink(const double* fitness, int32_t* heap, int size, int at) noexcept nogil:
+    """Restore a heap that has its least fit agent on top."""
+    cdef int child
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        child += child + 1 < size and outranks(fitness, heap[child], heap[child + 1])
+        if outranks(fitness, heap[child], heap[at]):
+            break
+        heap[at], heap[child] = heap[child], heap[at]
+        at = child
+
+
+cdef void rank(const double* fitness, int population, int32_t* best, int count) noexcept nogil:
+    """The `count` fittest agents, best first; the lower index wins a tie."""
+    cdef int k
+    for k in range(count):
+        best[k] = k
+    for k in range(count // 2, -1, -1):
+        sink(fitness, best, count, k)
+    for k in range(count, population):
+        if outranks(fitness, k, best[0]):
+            best[0] = k
+            sink(fitness, best, count, 0)
+    for k in range(count - 1, 0, -1):
+        best[0], best[k] = best[k], best[0]
+        sink(fitness, best, k, 0)
+
+
+cdef class Breeder:
+    """Makes each generation from the one before: first the elites, then children in pairs."""
+
     cdef Brood brood
-    brood.population = parents.shape[0]
-    brood.length = parents.shape[2]
-    brood.mutations = config.mutations
-    if not (0 < brood.population == fitness.shape[0] and parents.shape[1] == 3
-            and brood.mutations <= brood.length and brood.length > 0):
-        raise ValueError("the parents' shape does not suit the config")
-    genomes = np.empty((2 * pairs, 3, brood.length), np.int16)
-    if pairs == 0:
-        return genomes
-    cdef int16_t[:, :, ::1] genes = genomes
-    cdef int32_t[::1] loci = np.empty(crew.size * (brood.length + 32), np.int32)
-    cdef double[::1] cumulative = np.empty(brood.population)
-    cdef double total = 0
-    cdef int64_t agent
-    brood.parents = &parents[0, 0, 0]
-    brood.cumulative = &cumulative[0]
-    brood.children = &genes[0, 0, 0]
-    brood.loci = &loci[0]
-    brood.first_pair = first_pair
-    brood.pairs = pairs
-    brood.items = min(pairs, crew.size)
-    brood.seed = config.seed
-    brood.generation = generation
-    brood.sigma = config.mutation_sigma
-    brood.ranges = config.gene_ranges
-    with nogil:
-        for agent in range(brood.population):
-            total += max(fitness[agent], FITNESS_FLOOR)
-            cumulative[agent] = total
-        share(crew, breed_pairs, &brood, brood.items)
-    return genomes
+    cdef Crew* crew
+    cdef object team
+    cdef int elites
+    cdef int32_t[::1] loci, best
+    cdef double[::1] cumulative
+
+    def __cinit__(self, config, team):
+        self.team = team
+        self.crew = crew_of(team)
+        self.elites = config.elites
+        self.loci = np.empty(self.crew.size * (config.genome_length + 32), np.int32)
+        self.best = np.empty(self.elites + 1, np.int32)
+        self.cumulative = np.empty(config.population)
+        self.brood.cumulative = &self.cumulative[0]
+        self.brood.loci = &self.loci[0]
+        self.brood.population = config.population
+        self.brood.length = config.genome_length
+        self.brood.mutations = config.mutations
+        self.brood.sigma = config.mutation_sigma
+        self.brood.ranges = config.gene_ranges
+        self.brood.seed = config.seed
+
+    def breed(self, const int16_t[:, :, ::1] parents not None, const double[::1] fitness not None,
+              uint64_t generation, int first, int end):
+        """Agents `first` to `end - 1` of the generation that follows `generation`."""
+        cdef Brood* brood = &self.brood
+        if not (0 <= first <= end <= brood.population == parents.shape[0] == fitness.shape[0]
+                and parents.shape[1] == 3 and parents.shape[2] == brood.length):
+            raise ValueError("the parents' shape does not suit the config")
+        # Row 0 is agent `first - 1`. It and the last row take the unwanted half of a split pair.
+        genomes = np.empty((end - first + 2, 3, brood.length), np.int16)
+        cdef int16_t[:, :, ::1] genes = genomes
+        cdef int agent, elites = self.elites
+        cdef double total = 0
+        brood.parents = &parents[0, 0, 0]
+        brood.generation = generation
+        with nogil:
+            if first < elites:
+                rank(&fitness[0], brood.population, &self.best[0], elites)
+            for agent in range(first, min(end, elites)):
+                memcpy(&genes[agent - first + 1, 0, 0], &parents[self.best[agent], 0, 0],
+                       3 * brood.length * sizeof(int16_t))
+            if end > max(first, elites):
+                for agent in range(brood.population):
+                    total += max(fitness[agent], FITNESS_FLOOR)
+                    self.cumulative[agent] = total
+                brood.first_pair = max(first - elites, 0) // 2
+                brood.pairs = (end - elites + 1) // 2 - brood.first_pair
+                brood.items = min(brood.pairs, self.crew.size)
+                brood.children = &genes[elites + 2 * brood.first_pair - first + 1, 0, 0]
+                share(self.crew, breed_pairs, brood, brood.items)
+        return genomes[1:end - first + 1]

@@ -5,12 +5,14 @@ from evofor._native.team import Team
 from evofor.config import Config
 
 def found(config: Config) -> NDArray[np.int16]: ...
-def children(
-    parents: NDArray[np.int16],
-    fitness: NDArray[np.float64],
-    config: Config,
-    generation: int,
-    first_pair: int,
-    pairs: int,
-    team: Team,
-) -> NDArray[np.int16]: ...
+
+class Breeder:
+    def __init__(self, config: Config, team: Team) -> None: ...
+    def breed(
+        self,
+        parents: NDArray[np.int16],
+        fitness: NDArray[np.float64],
+        generation: int,
+        first: int,
+        end: int,
+    ) -> NDArray[np.int16]: ...

@@ -11,12 +11,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from evofor._native.fitness import score
 from evofor.engine.shares import Shares, even_counts, own_range
 from evofor.engine.world import World
-from evofor.model import genetics
-from evofor.model.genetics import Genomes
+from evofor.model.genetics import Breeder, Genomes
 from evofor.model.habitat import Habitat
-from evofor.model.lifetime import score
 from evofor.store.segment import Segment, chunks_per_generation, genome_chunks, pack
 
 CHECKPOINT_SECONDS = 4.0
@@ -28,6 +27,7 @@ class Evaluator:
         self.habitat, self.config, self.world, self._stop = habitat, habitat.config, world, stop
         self.checkpoint_due = False  # by the master's clock, and the same on every rank
         self.last_checkpoint = time.monotonic()
+        self._breeder = Breeder(self.config, habitat.team)
         self._shares = Shares(self.config.population, world.size)
         self._divide()
 
@@ -42,8 +42,7 @@ class Evaluator:
         return scores if self.world.size == 1 else self._exchange(scores, now - began)
 
     def breed(self, population: Genomes, fitness: Floats, generation: int) -> Genomes:
-        team = self.habitat.team
-        own = genetics.breed(population, fitness, self.config, generation, team, self._own)
+        own = self._breeder.breed(population, fitness, generation, self._own.start, self._own.stop)
         return self.world.exchange(own, self._shares.counts)
 
     def pack(

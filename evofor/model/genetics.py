@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor._native import genetics
-from evofor._native.team import Team
 from evofor.config import KEYS, Config
 from evofor.errors import InputError
 
+Breeder = genetics.Breeder
 Genomes = NDArray[np.int16]
 TRAITS = ("step", "speed", "turn")
 MAX_LOCI = KEYS["genome_length"].metadata["allowed"][1]
@@ -18,34 +18,6 @@ MAX_LOCI = KEYS["genome_length"].metadata["allowed"][1]
 def founders(config: Config) -> Genomes:
     """The first generation, with every locus uniform over its range."""
     return genetics.found(config)
-
-
-def breed(
-    parents: Genomes,
-    fitness: NDArray[np.float64],
-    config: Config,
-    generation: int,
-    team: Team,
-    agents: range | None = None,
-) -> Genomes:
-    """The next generation, or only its `agents`: first the elites, then children in pairs."""
-    if agents is None:
-        agents = range(config.population)
-    elites = config.elites
-    first, end = max(agents.start - elites, 0), max(agents.stop - elites, 0)
-    pair = first // 2
-    brood = genetics.children(
-        parents, fitness, config, generation, pair, (end + 1) // 2 - pair, team
-    )[first - 2 * pair : end - 2 * pair]
-    if agents.start >= elites:
-        return brood
-    return np.concatenate([parents[fittest(fitness, elites)[agents.start : agents.stop]], brood])
-
-
-def fittest(fitness: NDArray[np.float64], count: int) -> NDArray[np.intp]:
-    """The `count` fittest agents, best first; the lower index wins a tie."""
-    candidates = (fitness >= np.partition(fitness, -count)[-count]).nonzero()[0]
-    return candidates[(-fitness[candidates]).argsort(kind="stable")[:count]]
 
 
 def check_genomes(genomes: Any, config: Config) -> Genomes:

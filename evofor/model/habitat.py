@@ -53,6 +53,7 @@ class Habitat:
         self.slice = threads * flock * max(SLICE_UPDATES // (flock * config.lifespan), 1)
         terrain = Terrain(landscape.view(np.uint8), turn_table(config.angle_bins), config)
         self._walker = walker_class()(terrain, self.team, flock)
+        self._agents, self._keys = range(0), _keys(0, np.arange(0))
         self._members: list[threading.Thread] = []
         try:
             for member in range(1, threads):
@@ -67,13 +68,16 @@ class Habitat:
         self, genomes: Genomes, generation: int, first: int = 0, stop: threading.Event | None = None
     ) -> Tallies | None:
         """Run agents `first` onwards of a generation. None means that `stop` cut this short."""
-        keys = _keys(generation, np.arange(first, first + len(genomes)))
+        agents = range(first, first + len(genomes))
+        if agents != self._agents:
+            self._agents, self._keys = agents, _keys(generation, np.arange(first, agents.stop))
+        self._keys[:, 0] = generation
         tallies = np.empty((len(genomes), 3), np.int64)
         for start in range(0, len(genomes), self.slice):
             if stop is not None and stop.is_set():
                 return None
             part = slice(start, start + self.slice)
-            self._walker.run(genomes[part], keys[part], tallies[part])
+            self._walker.run(genomes[part], self._keys[part], tallies[part])
         return tallies
 
     def replay(self, genomes: Genomes, generations: ArrayLike, agents: ArrayLike) -> Paths:

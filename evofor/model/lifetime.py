@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evofor._native.fitness import score
 from evofor.config import Config, require_config
 from evofor.errors import InputError
 from evofor.machine import worker_count
 from evofor.model.genetics import check_genomes
-from evofor.model.habitat import Habitat, Tallies
+from evofor.model.habitat import Habitat
 from evofor.model.landscape import check_landscape
 
 
@@ -24,18 +25,6 @@ class Scores:
     eaten: NDArray[np.int64]  # resources, the start's included
     distance: NDArray[np.int64]  # the sum of the advances paid for
     distinct: NDArray[np.int64]  # sites visited
-
-
-def score(tallies: Tallies, config: Config) -> NDArray[np.float64]:
-    """Rows of fitness, η_E = E / (E + Q) or 0 without energy, and η_C = N / (lifespan + 1)."""
-    scores = np.zeros((len(tallies), 3))
-    fitness, eta_energy, eta_coverage = scores.T
-    eaten, distance, distinct = tallies.T.astype(np.float64)
-    energy = config.resource_gain * eaten
-    np.divide(energy, energy + config.move_cost * distance, out=eta_energy, where=energy > 0)
-    np.divide(distinct, config.lifespan + 1, out=eta_coverage)
-    np.multiply(eta_energy, eta_coverage if config.fitness == "product" else 1, out=fitness)
-    return scores
 
 
 def evaluate(

@@ -9,7 +9,7 @@ import evofor
 from evofor._native.team import Team
 from evofor._native.terrain import supported_paths
 from evofor.engine import evaluator, recorder
-from evofor.model.genetics import breed, founders
+from evofor.model.genetics import Breeder, founders
 from evofor.model.summary import Summary
 from evofor.store.state import run_state
 
@@ -39,7 +39,7 @@ def test_each_stored_generation_is_bred_from_the_one_before(long_run, long_confi
         np.testing.assert_array_equal(history[0], founders(long_config))
         for generation in (0, 39, 40, 123, 199):
             parents, fitness = history[generation], run.fitness[generation]
-            children = breed(parents, fitness, long_config, generation, Team(1))
+            children = Breeder(long_config, Team(1)).breed(parents, fitness, generation, 0, 150)
             np.testing.assert_array_equal(history[generation + 1], children)
 
 

@@ -4,13 +4,14 @@ from scipy import stats
 
 import evofor
 from evofor._native.team import Team
-from evofor.model.genetics import breed, founders
+from evofor.model.genetics import Breeder, founders
 
 
 def bred(parents, fitness, agents=None, **keys):
     parents = np.ascontiguousarray(parents, np.int16)
     config = evofor.Config(population=len(parents), genome_length=parents.shape[2], **keys)
-    return breed(parents, np.asarray(fitness, float), config, 7, Team(1), agents)
+    first, end = agents or (0, len(parents))
+    return Breeder(config, Team(1)).breed(parents, np.asarray(fitness, float), 7, first, end)
 
 
 def uniform_parents(values, length=30):
@@ -30,6 +31,14 @@ def test_elites_are_copied_unchanged_and_ties_go_to_the_lower_index():
     children = bred(parents, [1, 5, 2, 9, 5, 5, 0, 0, 3, 1], elite_fraction=0.39)
     np.testing.assert_array_equal(children[:3], parents[[3, 1, 4]])
     assert len(children) == 10 and not (children[3:, None] == parents).all(axis=(2, 3)).any()
+
+
+@pytest.mark.parametrize("elite_fraction", [0.005, 0.01, 0.37, 1])
+def test_elites_come_in_the_order_of_a_stable_sort(elite_fraction):
+    fitness = np.random.default_rng(0).integers(0, 50, 200)
+    children = bred(uniform_parents(np.arange(200)), fitness, elite_fraction=elite_fraction)
+    count = round(200 * elite_fraction)
+    np.testing.assert_array_equal(children[:count, 0, 0], np.argsort(-fitness, stable=True)[:count])
 
 
 @pytest.mark.parametrize("fitness, shares", [([1, 3, 0, 6], [1, 3, 0, 6]), ([0] * 4, [1] * 4)])
@@ -77,5 +86,5 @@ def test_any_share_of_a_generation_can_be_bred_alone(elite_fraction):
     whole = bred(parents, fitness, elite_fraction=elite_fraction)
     for start in range(11):
         for stop in range(start, 11):
-            part = bred(parents, fitness, range(start, stop), elite_fraction=elite_fraction)
+            part = bred(parents, fitness, (start, stop), elite_fraction=elite_fraction)
             np.testing.assert_array_equal(part, whole[start:stop])
