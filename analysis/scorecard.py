@@ -224,4 +224,9 @@ def _value_table(rows: list[dict[str, Any]]) -> Table:
             Column(f"{selection}_n", "n", "d"),
             Column(f"{selection}_outcome", "Outcome"),
         ]
-    return Table("scorecard", "Every value of the published tables beside ours.", columns, rows)
+    return Table(
+        "scorecard",
+        "Every value of the published tables beside ours; shaded unless it agrees both ways.",
+        columns,
+        rows,
+    )

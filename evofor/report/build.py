@@ -119,7 +119,8 @@ def _method(study: Study) -> Iterator[str]:
         "Each path's second and fourth moments of displacement are averaged over time, at the lags "
         f"{', '.join(map(str, method.lags))}. Intermittent search, a Lévy walk with γ ≤ "
         f"{method.levy_max_exponent:g} and a persistent walk are fitted to their logarithms. R² is "
-        "adjusted for the number of parameters, and averaged over the two moments."
+        "adjusted for the number of parameters, and averaged over the two moments. Where Γ spans "
+        "decades, its axis is logarithmic except near 0."
         + f" Each verdict was tested on {method.bootstrap:,} simulations of each model (seed "
         f"{method.seed})." * bool(method.bootstrap)
     )
@@ -129,7 +130,8 @@ def _method(study: Study) -> Iterator[str]:
         common = describe({key: value for key, value in values if key not in design.varying})
         yield (
             f"A run's value is the mean over the best agents of {which}"
-            f"{' generations' * (not study.last)}. All runs evolved under {common}."
+            f"{' generations' * (not study.last)}. All runs evolved under {common}. "
+            "A shaded row of a table of runs includes trapped ones."
         )
     yield (
         f"Made with evofor {__version__}. The model is that of Bhandari, Szorkovszky, Yazidi and "

@@ -13,6 +13,7 @@ from evofor.stats.export import save_table
 
 SUBSCRIPT = re.compile(r"(?:(?<=η)|(?<=R²)|(?<=λ)|(?<=\bv))_([A-Z]+)\b")
 _ROWS_IN_A_FLOAT = 40
+_SHRINK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
 _LATEX = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},  # \\ would take them as arguments
@@ -83,6 +84,7 @@ def write_csv(table: Table, path: Path) -> None:
 
 
 def latex(table: Table) -> str:
+    """A float that shrinks to the text's width; several, if the table is long."""
     columns = shown_columns(table)
     layout = "".join("r" if column.style else "l" for column in columns)
     caption = f"\\caption{{{_latex_prose(table.caption)}}}\\label{{tab:{table.name}}}"
@@ -92,15 +94,14 @@ def latex(table: Table) -> str:
         " & ".join(_latex_cell(row.get(column.name), column) for column in columns) + r" \\"
         for row in table.rows
     ]
-    if len(body) > _ROWS_IN_A_FLOAT:
-        lines = [r"% needs \usepackage{booktabs,longtable}", r"\begin{footnotesize}"]
-        lines += [f"\\begin{{longtable}}{{{layout}}}", caption + r" \\", *head, r"\endfirsthead"]
-        lines += [*head, r"\endhead", *body, r"\bottomrule", r"\end{longtable}"]
-        lines.append(r"\end{footnotesize}")
-    else:
-        lines = [r"% needs \usepackage{booktabs}", r"\begin{table}", r"\centering\footnotesize"]
-        lines += [caption, f"\\begin{{tabular}}{{{layout}}}", *head, *body, r"\bottomrule"]
-        lines += [r"\end{tabular}", r"\end{table}"]
+    lines = [r"% needs \usepackage{booktabs,graphicx}"]
+    for start in range(0, max(len(body), 1), _ROWS_IN_A_FLOAT):
+        lines += [r"\clearpage"] * (start > 0)  # LaTeX can hold only a few floats at a time
+        lines += [r"\begin{table}", r"\centering\small"]
+        lines.append(f"Table~\\ref{{tab:{table.name}}}, continued.\\par" if start else caption)
+        lines += [_SHRINK_TO_FIT, f"\\begin{{tabular}}{{{layout}}}", *head]
+        lines += [*body[start : start + _ROWS_IN_A_FLOAT], r"\bottomrule", r"\end{tabular}}"]
+        lines.append(r"\end{table}")
     return "\n".join(lines) + "\n"
 
 

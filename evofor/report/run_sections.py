@@ -61,7 +61,8 @@ def _galleries(
         words = re.findall(r"[a-z0-9.]+", title.lower().replace("μ", "mu")) if endings else []
         ending = "_".join(["", *words])[:60]
         ending += f"_{len(endings) + 1}" * (ending in endings)
-        yield Section(title, _gallery(conditions, ending, with_traits and not endings))
+        is_main = setting == design.main
+        yield Section(title, _gallery(conditions, ending, is_main, with_traits and is_main))
         endings.add(ending)
 
 
@@ -83,7 +84,9 @@ def _overview(design: Design) -> Figure:
     return Figure("scores", caption, partial(overview.scores, rows[: overview.DRAWN_ROWS]))
 
 
-def _gallery(conditions: Sequence[Condition], ending: str, with_traits: bool) -> list[Figure]:
+def _gallery(
+    conditions: Sequence[Condition], ending: str, is_main: bool, with_traits: bool
+) -> list[Figure]:
     replicated = any(len(condition.runs) > 1 for condition in conditions)
     first = " Each landscape shows its first untrapped run, if it has one." * replicated
     pooled = " Replicates are averaged, without trapped runs unless all are trapped." * replicated
@@ -130,15 +133,16 @@ def _gallery(conditions: Sequence[Condition], ending: str, with_traits: bool) ->
             "leaves unexplained." + pooled,
         ),
     }
-    if not _any_classified(conditions):
-        del figures["moments"], figures["bound"]
+    omitted = set() if is_main else {"stabilisation", "survival", "bound"}
+    omitted |= set() if _any_classified(conditions) else {"moments", "bound"}
     items = [
         Figure(name + ending, caption, partial(draw, conditions))
         for name, (draw, caption) in figures.items()
+        if name not in omitted
     ]
     if with_traits:
         alone = Sweep("size", "", list(conditions))
-        items.insert(3, Figure("traits", _TRAITS + first, partial(sweeps.traits, alone)))
+        items.insert(3, Figure("traits" + ending, _TRAITS + first, partial(sweeps.traits, alone)))
     return items
 
 

@@ -34,7 +34,10 @@ def track_section(files: Sequence[MeasuredFile], galleries: int, bootstrap: int)
     parts = [
         Section(
             str(file.path),
-            ["; ".join(file.notes) + ".", *(_figures(file, number) if number <= galleries else ())],
+            [
+                f"How {file.path.name} was read: {'; '.join(file.notes)}.",
+                *(_figures(file, number) if number <= galleries else ()),
+            ],
         )
         for number, file in enumerate(files, 1)
     ]
@@ -43,15 +46,14 @@ def track_section(files: Sequence[MeasuredFile], galleries: int, bootstrap: int)
         items.append("A short track can favour either model by chance; --bootstrap 100 tests that.")
     if len(files) > galleries:
         items.append(f"Only the first {galleries:,} files are drawn; raise --galleries for more.")
-    if len(files) == 1:
-        items += parts.pop().items
-    return Section("Tracks", [*items, _by_track(files)], parts)
+    return Section("Tracks", [*items, _by_track(files), *parts[0].items], parts[1:])
 
 
 def track_summary(files: Sequence[MeasuredFile]) -> str:
     counts = {name: sum(f.entry.values["summary"][name] for f in files) for name in VERDICTS}
     verdicts = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
-    return f"Tracking files: {len(files):,}. Tracks: {sum(counts.values()):,}, with {verdicts}."
+    total, verdicts = sum(counts.values()), verdicts.replace("levy", "Lévy")
+    return f"Tracking files: {len(files):,}. Tracks: {total:,}. Verdicts: {verdicts}."
 
 
 def _figures(file: MeasuredFile, number: int) -> Iterator[Figure]:
@@ -138,11 +140,12 @@ def validation_section(tables: dict[int, pd.DataFrame]) -> Section:
         ),
         Table(
             "validation_recovery",
-            "Recovery of the intermittent parameters: the line of fitted on true values.",
+            "Recovery of the intermittent parameters: the least-squares line of fitted on true "
+            "values. A few wild fits can dominate that line, but not the median relative error.",
             [
                 length,
                 Column("parameter", "Parameter"),
-                Column("slope", "Slope", ".3f"),
+                Column("slope", "Slope", "#.3g"),
                 Column("intercept"),
                 Column("r2", "R²", ".3f"),
                 Column("median_error", "Median error", ".1%"),

@@ -99,4 +99,9 @@ def test_latex_escapes_text_and_sets_symbols():
         r"\ensuremath{-}1.00 \ensuremath{\pm} 0.25 \\"
     ) in lines
     assert r"b & -- \\" in lines
-    assert "longtable" in latex(Table("t", "", columns, rows * 30))
+    long = latex(Table("t", "", columns, rows * 30))
+    assert (long.count(r"\begin{table}"), long.count(r"\caption"), long.count("b & --")) == (
+        2,
+        1,
+        30,
+    )

@@ -41,7 +41,9 @@ def landscapes(conditions: Sequence[Condition]) -> Figure:
     for place, (axes, condition) in enumerate(zip(grid.flat, conditions, strict=False)):
         arrays, size = condition.typical[0].entry.arrays(), condition["size"]
         path = broken_at_wraps(arrays["path"], size) + 0.5
-        darkness = np.interp(condition.typical[0]["occupancy"], [0.01, 0.1, 0.5], [0.8, 0.36, 0.22])
+        run = condition.typical[0]
+        density = run["occupancy"] if run.config.user_map else run.config.density
+        darkness = np.interp(density, [0.01, 0.1, 0.5], [0.8, 0.36, 0.22])
         arrays |= {name: darkness * arrays[name] for name in ("map", "patch")}
         _draw_map(axes, arrays["map"], (0, 0, size), path, condition.landscape.colour, 0.45)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))

@@ -146,7 +146,8 @@ def look(landscape: Landscape) -> dict[str, Any]:
 
 def landscape_keys(landscapes: Iterable[Landscape], trapped: bool = False) -> list[Line2D]:
     keys = [
-        key(plain(land.label, 18), markersize=5, ls="none", **look(land)) for land in sorted(set(landscapes))
+        key(plain(land.label, 18), markersize=5, ls="none", **look(land))
+        for land in sorted(set(landscapes))
     ]
     return keys + [key("trapped run", **TRAP)] * trapped
 
@@ -194,7 +195,7 @@ class _Powers(ticker.Formatter):
         return self.format_ticks([value])[0]
 
     def format_ticks(self, values: Any) -> list[str]:
-        if all(value == 0 or 0.001 <= abs(value) <= 1000 for value in values):
+        if all(value == 0 or 0.001 <= abs(value) < 1000 for value in values):
             return [f"{value:g}".replace("-", "−") for value in values]
         return [self._power(value) if value else "0" for value in values]
 

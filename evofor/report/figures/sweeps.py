@@ -31,7 +31,7 @@ def trends(sweeps: Sequence[Sweep]) -> Figure:
                 shift = 0.3 * ((place + 0.5) / len(families) - 0.5)
                 x = [values.index(condition[sweep.key]) + shift for condition in family]
                 _draw_trend(axes, x, family, name)
-            _value_ticks(axes, values, 26)
+            _value_ticks(axes, values, 30)
             axes.set(xlabel=sweep.key, ylabel=label)
             axes.tick_params(labelleft=True)
         if len(sweeps) > 1:

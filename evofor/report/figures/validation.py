@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from evofor.report.figures import style
-from evofor.report.figures.style import GREY, INK, key
+from evofor.report.figures.style import INK, key
 from evofor.report.palette import OTHER_COLOURS
 from evofor.stats.validation import confusion, recovery
 
@@ -49,11 +49,11 @@ def validation(table: pd.DataFrame) -> Figure:
     lines, rows = recovery(table), table[table["set"] == "intermittent"]
     for axes, (name, symbol) in zip(bottom.subplots(1, 4), _SYMBOLS.items(), strict=True):
         true, fitted = rows[f"true_intermittent_{name}"], rows[f"intermittent_{name}"]
-        axes.plot(true, fitted, "o", color=OTHER_COLOURS[0], markersize=1.6, alpha=0.5)
-        axes.axline((0, 0), slope=1, color=GREY, linestyle="--", linewidth=0.8)
+        axes.plot(true, fitted, "o", color=OTHER_COLOURS[0], markersize=1.6, alpha=0.35)
+        axes.axline((0, 0), slope=1, color=INK, linestyle="--", linewidth=0.8, zorder=3)
         line = lines.loc[name]
         axes.set_title(f"slope {line['slope']:.2f}, R² {line['r2']:.2f}", size=7, color=INK)
         axes.set(xlabel=f"true {symbol}", ylabel=f"fitted {symbol}")
         axes.locator_params(nbins=3)
-    style.legend(figure, [*keys, key("exact recovery", color=GREY, linestyle="--")])
+    style.legend(figure, [*keys, key("exact recovery", linestyle="--")])
     return figure
