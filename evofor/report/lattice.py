@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from evofor.stats.checks import Floats, Integers
 
 ZOOM_SIDE = 40
+DRAWN_UPDATES, _DRAWN_CROSSINGS = 100_000, 100
 
 
 def broken_at_wraps(xy: Integers, size: int) -> Floats:
@@ -15,6 +16,12 @@ def broken_at_wraps(xy: Integers, size: int) -> Floats:
     laps, sites = np.divmod(xy, size)
     crossings = np.flatnonzero(np.diff(laps, axis=0).any(axis=1)) + 1
     return np.insert(sites.astype(float), crossings, np.nan, axis=0)
+
+
+def legible_part(xy: Integers, size: int) -> Integers:
+    """The start of a path: as much as can be drawn without painting over the whole map."""
+    lengths = np.hypot(*np.diff(xy[: DRAWN_UPDATES + 1], axis=0).T).cumsum()
+    return xy[: np.searchsorted(lengths, _DRAWN_CROSSINGS * size, "right") + 1]
 
 
 def coarsened(landscape: NDArray[np.bool_], pixels: int) -> Floats:

@@ -12,7 +12,6 @@ from evofor.report.content import Figure, Section, Table
 from evofor.report.figures import evolution, landscapes, moments, overview, sweeps, waiting
 from evofor.report.figures.style import COLUMNS
 from evofor.report.fits import BOUND_SAMPLE
-from evofor.report.runs import DRAWN_UPDATES
 
 _DRAWN_SWEEPS = 4
 
@@ -91,14 +90,14 @@ def _gallery(
     first = " Each landscape shows its first untrapped run, if it has one." * replicated
     pooled = " Replicates are averaged, without trapped runs unless all are trapped." * replicated
     crowded = any(len(condition.runs) > evolution.DRAWN_RUNS for condition in conditions)
-    cut = conditions[0].runs[0].config.lifespan > DRAWN_UPDATES
+    cut = any(c.typical[0]["drawn_updates"] < c.typical[0].config.lifespan for c in conditions)
     figures = {
         "landscapes": (
             landscapes.landscapes,
             "Resources (grey) and the path of the last generation's best agent, broken where it "
             "wraps around the torus. Above a generated map is the law of the steps between "
             "successive placements; for uniform resources, that is the distance between two random "
-            "sites." + first + f" A path's first {DRAWN_UPDATES:,} updates are drawn." * cut,
+            "sites." + first + " A path that would hide its map is cut short." * cut,
         ),
         "evolution": (
             evolution.evolution,

@@ -13,7 +13,7 @@ from evofor.errors import InputError
 from evofor.model.summary import Summary
 from evofor.report.cache import Arrays, Entry, Values, cached, stamp
 from evofor.report.fits import BOUND_SAMPLE, curve_arrays, scores_by_bound, spaced
-from evofor.report.lattice import coarsened, zoom_window
+from evofor.report.lattice import coarsened, legible_part, zoom_window
 from evofor.stats.bulk import classify_many
 from evofor.stats.classifier import classify
 from evofor.stats.conditions import summarise
@@ -24,7 +24,6 @@ from evofor.stats.waiting import running_maximum, survival, tail_ratio, turn_ang
 from evofor.store.reader import Run, open_run
 
 LATE = 20  # the last generations, over which the paper compares the two fitness functions
-DRAWN_UPDATES = 100_000  # of a path; more would be solid ink
 WAITS = ("return", "hit", "new_site")
 _DRAWN_GENERATIONS, _MAP_PIXELS = 3000, 1100
 _SCORES_AT_ONCE, _POINTS_AT_ONCE = 2**20, 2**22
@@ -120,9 +119,10 @@ def _evolution(run: Run) -> tuple[Values, Arrays]:
 
 def _last_lifetime(run: Run) -> tuple[Values, Arrays]:
     xy, landscape, size = run.trajectory(), run.landscape, run.config.size
-    waits, drawn = waiting_times(xy, run.hits(), size), xy[: DRAWN_UPDATES + 1]
+    waits, drawn = waiting_times(xy, run.hits(), size), legible_part(xy, size)
     x, y, side = window = zoom_window(drawn, size)
     values: Values = {
+        "drawn_updates": len(drawn) - 1,
         "occupancy": np.count_nonzero(landscape) / landscape.size,
         "map": hashlib.sha256(np.packbits(landscape).tobytes()).hexdigest(),
     }

@@ -10,7 +10,7 @@ from evofor.report.conditions import Estimate
 from evofor.report.content import Column, Figure, Section, Table
 from evofor.report.figures import tracks, validation
 from evofor.report.fits import BOUND_SAMPLE
-from evofor.report.runs import DRAWN_UPDATES
+from evofor.report.lattice import DRAWN_UPDATES
 from evofor.report.tracks import MeasuredFile
 from evofor.stats.method import VERDICTS
 from evofor.stats.validation import confusion, recovery

@@ -7,7 +7,7 @@ import numpy as np
 
 from evofor.report.cache import Arrays, Entry, Values, cached, stamp
 from evofor.report.fits import BOUND_SAMPLE, curve_arrays, scores_by_bound, spaced
-from evofor.report.runs import DRAWN_UPDATES
+from evofor.report.lattice import DRAWN_UPDATES
 from evofor.stats.bulk import classify_many
 from evofor.stats.checks import Floats
 from evofor.stats.classifier import classify

@@ -4,7 +4,7 @@ import pytest
 import evofor
 from evofor.report.figures import evolution, overview, style
 from evofor.report.figures.landscapes import placement_law
-from evofor.report.lattice import broken_at_wraps, coarsened
+from evofor.report.lattice import broken_at_wraps, coarsened, legible_part
 from evofor.report.palette import paint
 
 
@@ -12,6 +12,12 @@ def test_a_path_breaks_where_it_wraps_and_nowhere_else():
     path = broken_at_wraps(np.array([(1, 1), (9, 1), (11, 1), (11, -1)]), 10)
     gap = np.nan, np.nan
     np.testing.assert_array_equal(path, [(1, 1), (9, 1), gap, (1, 1), gap, (1, 9)])
+
+
+def test_only_a_path_that_would_hide_its_map_is_cut_short():
+    steps = np.arange(8001)[:, None] * [1, 0]
+    assert len(legible_part(steps, 503)) == 8001
+    assert len(legible_part(503 * steps, 503)) == 101
 
 
 def test_a_large_map_becomes_the_occupied_share_of_each_block():

@@ -51,7 +51,9 @@ def landscapes(conditions: Sequence[Condition]) -> Figure:
         axes.tick_params(labelleft=place % columns == 0, labelbottom=place + columns >= count)
         axes.set_xlabel("x (sites)" * (place + columns >= count))
         axes.set_ylabel("y (sites)" * (place % columns == 0))
-        column_title(axes, condition.title, columns)
+        drawn = len(arrays["path"]) - 1
+        cut = f", to update {drawn:,}" * (drawn < run.config.lifespan)
+        column_title(axes, condition.title + cut, columns)
         if place == count - 1 and size >= _SMALLEST_WITH_INSET:
             _draw_inset(axes, arrays, path, size, condition.landscape.colour)
     for axes in grid.flat[count:]:
