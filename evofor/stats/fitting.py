@@ -8,7 +8,7 @@ import functools
 import itertools
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -74,7 +74,7 @@ class Search:
         return Fit(results[0], results[1], results[2:], bounds, curves)
 
 
-def _grid(*axes: Sequence[float] | Floats) -> Floats:
+def _grid(*axes: Iterable[float]) -> Floats:
     return np.array(list(itertools.product(*axes)), dtype=np.float64)
 
 
