@@ -40,6 +40,11 @@ def _decode(data: bytes) -> str:
     return data.decode("latin-1")
 
 
+def printable(text: str) -> str:
+    """Spell out control characters, and the bytes of a file's name that are no text."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     """Return a file's content, refusing one of more than `limit` bytes before it is read."""
     try:

@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from evofor.cli.classify_summary import printable, summary_lines
+from evofor.cli.classify_summary import summary_lines
+from evofor.cli.method_flags import parse_lags, parse_last
 from evofor.cli.sources import Sources, find_sources
 from evofor.cli.track_options import add_track_arguments, track_options
 from evofor.errors import InputError
@@ -14,7 +15,8 @@ from evofor.stats.bulk import classify_many
 from evofor.stats.cluster import SlurmWorkers
 from evofor.stats.curves import curve_table
 from evofor.stats.export import check_table_path, save_table
-from evofor.stats.method import MAX_LAGS, Method
+from evofor.stats.method import Method
+from evofor.text import printable
 from evofor.tracks import read_tracks
 
 _SLURM_FLAGS = {
@@ -33,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, metavar="FILE", help="write the table, as .csv or .h5")
     add(
         "--last",
-        type=_last,
+        type=parse_last,
         default=500,
         metavar="N",
         help='generations of each run, or "all" (default: 500)',
@@ -43,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("method").add_argument
     add(
         "--lags",
-        type=_lags,
+        type=parse_lags,
         metavar="LIST",
         help="in frames, such as 1-10,15,20 (default: the paper's 28)",
     )
@@ -132,25 +134,6 @@ def _check_outputs(table: Path | None, curves: Path | None, sources: Sources) ->
         if output.exists() and any(output.samefile(path) for path in inputs):
             raise InputError(f"{output}: is one of the inputs; choose another name")
         check_table_path(output)
-
-
-def _last(text: str) -> int | None:
-    if text.strip().lower() == "all":
-        return None
-    if not text.strip().isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f'must be a whole number from 1, or "all", not "{text}"')
-    return int(text)
-
-
-def _lags(text: str) -> list[int]:
-    lags: list[int] = []
-    for item in text.replace(",", " ").split():
-        first, dash, last = item.partition("-")
-        last = last if dash else first
-        if not (first.isdecimal() and last.isdecimal() and int(first) <= int(last)):
-            raise argparse.ArgumentTypeError(f'"{item}" is not a whole number or a range like 1-10')
-        lags += range(int(first), int(last) + 1)[: MAX_LAGS + 1]
-    return lags
 
 
 def _scheduler(args: argparse.Namespace) -> str | SlurmWorkers | None:

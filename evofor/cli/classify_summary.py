@@ -7,6 +7,7 @@ from typing import Any
 from evofor.stats.conditions import summarise
 from evofor.stats.levy_shape import MAX_EXPONENT
 from evofor.stats.method import BAD_FIT, VERDICTS, Method
+from evofor.text import printable
 
 _REASONS_SHOWN = 5
 
@@ -65,8 +66,3 @@ def _facts(row: Any, method: Method) -> Iterator[tuple[str, str]]:
     yield "gain over persistent", spread("gain")
     bound = f"{row.exponent_on_bound:,} of {fitted:,} Lévy fits sit on it"
     yield f"bound γ ≤ {method.levy_max_exponent:g}", bound
-
-
-def printable(text: str) -> str:
-    """Users' names must not steer the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -5,12 +5,12 @@ import sys
 import time
 from typing import Any
 
-from evofor.cli.classify import _lags, _last
+from evofor.cli.method_flags import parse_lags, parse_last
 from evofor.cli.track_options import add_track_arguments, track_options
 from evofor.report.build import Report, write_report
-from evofor.report.formats import printable
 from evofor.report.inputs import UNREADABLE
 from evofor.report.workers import Progress
+from evofor.text import printable
 
 _OMISSIONS_SHOWN = 10
 _OPTIONS: dict[str, dict[str, tuple[Any, str, str]]] = {
@@ -21,8 +21,8 @@ _OPTIONS: dict[str, dict[str, tuple[Any, str, str]]] = {
         "workers": (int, "N", "cores to use (default: all)"),
     },
     "method, as in `evofor classify`": {
-        "last": (_last, "N", 'each run\'s last N generations, or "all" (default: 500)'),
-        "lags": (_lags, "LIST", "like 1-10,15,20, in frames (default: the paper's 28)"),
+        "last": (parse_last, "N", 'each run\'s last N generations, or "all" (default: 500)'),
+        "lags": (parse_lags, "LIST", "like 1-10,15,20, in frames (default: the paper's 28)"),
         "levy_max_exponent": (float, "G", "the highest γ that a fit may take (default: 2)"),
         "bootstrap": (int, "N", "simulations of each model that test a verdict (default: none)"),
         "seed": (int, "N", "of the bootstrap (default: 0)"),

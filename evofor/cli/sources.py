@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from evofor.errors import InputError
+from evofor.report.folder import own_subfolders
 from evofor.stats.export import HDF5_SUFFIXES, is_saved_table
 from evofor.store.state import checkpoint_folder
 from evofor.tracks import is_track_file
@@ -87,5 +88,6 @@ def _walk(path: Path) -> Iterator[Path]:
     if path.is_file():
         yield path
     for folder, subfolders, files in os.walk(path):
-        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
+        others = set(subfolders) - own_subfolders(Path(folder))
+        subfolders[:] = sorted(name for name in others if not name.startswith("."))
         yield from (Path(folder, name) for name in sorted(files) if not name.startswith("."))

@@ -20,6 +20,11 @@ def is_report(folder: Path) -> bool:
     return _listed(folder) is not None
 
 
+def own_subfolders(folder: Path) -> set[str]:
+    """The subfolders that a report in `folder` wrote, which hold nothing to read as input."""
+    return {*_SUBFOLDERS, CACHE} if is_report(folder) else set()
+
+
 def check_folder(folder: Path) -> None:
     """Refuse a folder in which a report would replace someone else's files."""
     if folder.exists() and not folder.is_dir():

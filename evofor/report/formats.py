@@ -10,6 +10,7 @@ import pandas as pd
 from evofor.report.conditions import Estimate, spell
 from evofor.report.content import Column, Table
 from evofor.stats.export import save_table
+from evofor.text import printable
 
 SUBSCRIPT = re.compile(r"(?:(?<=η)|(?<=R²)|(?<=λ)|(?<=\bv))_([A-Z]+)\b")
 _ROWS_IN_A_FLOAT = 40
@@ -59,11 +60,6 @@ def cell_text(value: Any, column: Column) -> str:
     if isinstance(value, str):
         return printable(value)
     return format(value, column.style).replace("-", "−") if column.style else spell(value)
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, and the bytes of a file's name that are no text."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def write_csv(table: Table, path: Path) -> None:

@@ -11,7 +11,7 @@ from evofor.campaign.manifest import read_manifest, run_path
 from evofor.campaign.runs import Campaign
 from evofor.campaign.status import Survey, other_files
 from evofor.errors import InputError
-from evofor.report.folder import is_report
+from evofor.report.folder import own_subfolders
 from evofor.stats.export import HDF5_SUFFIXES, is_saved_table
 from evofor.store.files import StrPath
 from evofor.store.state import checkpoint_folder, run_state
@@ -62,8 +62,7 @@ class Inputs:
         campaigns = len(self.campaigns)
         for name, subfolders, files in os.walk(top):
             folder = Path(name)
-            if is_report(folder):
-                subfolders[:] = set(subfolders) - {"tables", "figures", "cache"}
+            subfolders[:] = set(subfolders) - own_subfolders(folder)
             if campaign := read_manifest(folder):
                 self._add_campaign(folder, campaign)
                 subfolders[:] = set(subfolders) - {"runs"}

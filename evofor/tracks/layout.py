@@ -15,6 +15,8 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": 
 MAX_HEADER_LINES = 2000
 MAX_LINE = 2**20
 _COMMENT = re.compile(r"\s*(#+|%+|//|```)")
+_CELL_LINES = 8
+_OPENS_CELL, _CLOSES_CELL = re.compile(r'(^|[,;\t|])"[^"]*$'), re.compile(r'[^"]*"([,;\t|]|$)')
 _DATE_THEN_TIME = re.compile(r"(\d[-/.]\d\d?[-/.]\d+) +(?=\d\d?:\d\d)")
 
 
@@ -50,11 +52,24 @@ def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line)) and not SPREADSHEET_ERROR.match(line.lstrip())
 
 
+def _top_rows(text: str) -> Iterator[tuple[int, str]]:
+    """The first lines with their numbers. Those that a quoted cell spans count as one."""
+    lines, ahead, number = islice(split_lines(text), MAX_HEADER_LINES), list[str](), 0
+    while ahead := ahead + list(islice(lines, _CELL_LINES - len(ahead))):
+        count = 1
+        if ahead[0].count('"') % 2 and not is_comment(ahead[0]):
+            end = next((k for k, line in enumerate(ahead) if k and '"' in line), 0)
+            if _OPENS_CELL.search(ahead[0]) and _CLOSES_CELL.match(ahead[end]):
+                count += end
+        yield number, "".join(ahead[:count])
+        ahead, number = ahead[count:], number + count
+
+
 def find_layout(text: str, wanted: list[str]) -> Layout:
     """Try each separator on the top of the file. `wanted` are column names that the user gave."""
     lines: list[tuple[int, str]] = []
     numeric = 0
-    for number, line in enumerate(islice(split_lines(text), MAX_HEADER_LINES)):
+    for number, line in _top_rows(text):
         if len(line) > MAX_LINE:
             raise InputError(f"line {number + 1} is over 1 MB long; write one point a row")
         if line.strip():

@@ -137,3 +137,9 @@ def test_a_mistake_gets_one_line(args, message, small_run, classify, tmp_path, m
     status, out, err = classify(small_run, *args)
     assert (status, out, err.count("\n")) == (2, "", 1) and message in err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_report_s_tables_are_not_taken_for_tracks(classify, lab_file, tmp_path):
+    alone = classify(tmp_path)
+    evofor.write_report([tmp_path], tmp_path / "report", galleries=0, workers=1)
+    assert alone[0] == 0 and classify(tmp_path) == alone

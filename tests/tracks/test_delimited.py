@@ -147,3 +147,9 @@ def test_any_table_gives_valid_tracks_or_one_line(read, header, separator, data)
             assert frames == sorted(set(frames)) and frames[:1] in ([], [0])
             assert track.xy.shape == (len(frames), 2) and (abs(track.xy) < 1e40).all()
             assert track.dt > 0
+
+
+def test_a_line_break_in_a_quoted_name_or_heading_is_part_of_it(one):
+    rows = "".join(f'"old\nbird",{row}\n' for row in CLEAN.splitlines()[1:])
+    track = one('track,t,"x\n(m)","y\n(m)"\n' + rows)
+    assert (track.name, track.xy.tolist()) == ("old\nbird", XY)

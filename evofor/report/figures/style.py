@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
 
-from evofor.report.formats import printable
 from evofor.report.palette import Landscape
+from evofor.text import printable
 
 WIDTH, DPI, PAGE_DPI = 7.2, 300, 225  # the width, in inches, is a journal's two columns
 COLUMNS = 6  # landscapes side by side
