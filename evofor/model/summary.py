@@ -7,7 +7,7 @@ import numpy as np
 
 from evofor.model.genetics import Genomes
 
-TRAPPED_STEP, TRAPPED_SPEED = 10, 2
+TRAPPED_STEP, TRAPPED_SPEED = 5, 2
 
 
 @dataclass(frozen=True)
