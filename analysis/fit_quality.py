@@ -6,7 +6,9 @@ parameters, scale included, and uses the Lévy walk's moments directly, not thro
 
 import argparse
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -29,7 +31,7 @@ MODELS = {
 }
 
 
-def paths(count: int):
+def paths(count: int) -> Iterator[tuple[str, np.ndarray]]:
     """Half are evolved, from first generations to last, and half come from the synthetic sets."""
     with tempfile.TemporaryDirectory() as folder:
         for index, landscape in enumerate(LANDSCAPES):
@@ -43,7 +45,7 @@ def paths(count: int):
         yield f"{name} {index}", synthetic_path(name, index, 8001)[0]
 
 
-def slow_loss(model: str, curves, starts: int) -> float:
+def slow_loss(model: str, curves: Any, starts: int) -> float:
     moments, bounds, ranges = MODELS[model]
     observed = np.log([curves.m2 / curves.m2[0], curves.m4 / curves.m2[0] ** 2])
 
@@ -62,7 +64,8 @@ def main() -> None:
         "--starts", type=int, default=24, help="a third of it for the smaller models"
     )
     args = parser.parse_args()
-    ratios, missed = [], set()
+    ratios: list[list[float]] = []
+    missed = set()
     for name, xy in paths(args.paths):
         fit = evofor.classify(xy)
         ratios.append([])

@@ -6,7 +6,6 @@ Needs the `bench` extra.
 """
 
 import argparse
-import time
 import warnings
 from pathlib import Path
 
@@ -14,6 +13,7 @@ import numpy as np
 from scipy.optimize import dual_annealing
 from src import optimization as intlevpy  # the name under which IntLevPy 0.0.7 installs
 from threadpoolctl import threadpool_limits
+from timing import cpu_seconds
 
 import evofor
 from evofor.model.genetics import check_genomes
@@ -44,17 +44,11 @@ def classify_with_intlevpy(xy: np.ndarray) -> None:
         dual_annealing(intlevpy.to_optimize_levy, LEVY_BOUNDS, (*data, 1.0), seed=0)
 
 
-def cpu_seconds(work) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
 def compare(paths: np.ndarray, repeats: int) -> np.ndarray:
     """Median seconds for one trajectory: IntLevPy, `classify`, and evofor on a batch."""
     times = [
         (
-            cpu_seconds(lambda xy=xy: classify_with_intlevpy(xy)),
+            cpu_seconds(classify_with_intlevpy, xy),
             cpu_seconds(lambda: [evofor.classify(path) for path in paths]) / len(paths),
             cpu_seconds(lambda: judge(Paths.from_stack(paths), Method())) / len(paths),
         )

@@ -23,6 +23,12 @@ def best_seconds(contenders: Mapping[str, Callable[[], object]], rounds: int) ->
     return best
 
 
+def cpu_seconds(work: Callable[..., object], *args: object, **keywords: object) -> float:
+    began = time.process_time()
+    work(*args, **keywords)
+    return time.process_time() - began
+
+
 def print_machine() -> None:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []

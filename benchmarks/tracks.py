@@ -7,16 +7,17 @@ pandas only parses the cells. It finds no columns, checks no clock and projects 
 
 import argparse
 import tempfile
-import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from timing import cpu_seconds
 
 from evofor import read_tracks
 
 
-def cases(rows):
+def cases(rows: int) -> Iterator[tuple[str, pd.DataFrame, dict[str, str]]]:
     """Each case's name, table and options for `to_csv`."""
     rng = np.random.default_rng(0)
     index = np.arange(rows)
@@ -42,13 +43,7 @@ def cases(rows):
     yield "the same, with dates like 31/01/2020", gps, {"date_format": "%d/%m/%Y %H:%M:%S"}
 
 
-def cpu_seconds(read, *args, **kwargs):
-    start = time.process_time()
-    read(*args, **kwargs)
-    return time.process_time() - start
-
-
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=10**6)
     rows = parser.parse_args().rows

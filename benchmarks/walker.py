@@ -36,7 +36,7 @@ def against_yardstick() -> None:
     print(f"{'ns an update (speed-up)':<24}{'numba':>8}", *(f"{path:>16}" for path in paths))
     speedups = {}
     for name, case in cases.items():
-        contenders = {path: partial(evaluate_on, path, *case) for path in paths}
+        contenders: dict[str, Any] = {path: partial(evaluate_on, path, *case) for path in paths}
         contenders["numba"] = partial(walker_numba.evaluate, *case)
         seconds = best_seconds(contenders, rounds=5 if name == "levy3_sparse" else 40)
         cost = {who: time * NANOSECONDS_AN_UPDATE for who, time in seconds.items()}
