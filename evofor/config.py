@@ -81,6 +81,12 @@ class Config:
         values, changes = self.to_dict(), check_values(changes)
         if changes.get("landscape", "").startswith("file:"):
             del values["size"]
+        elif (
+            self.user_map
+            and "landscape" not in changes
+            and changes.get("size", self.size) != self.size
+        ):
+            raise InputError(f"the map {self.user_map[0]} fixes size at {self.size}")
         return type(self)(**values | changes)
 
     def to_dict(self) -> dict[str, Any]:

@@ -60,12 +60,13 @@ def claim(
 
     A file that is being extended or overwritten stays whole until the new one replaces it.
     """
-    if Path(path).exists() and not Path(path).is_file():
+    if str(path).endswith(("/", "/.")) or (Path(path).exists() and not Path(path).is_file()):
         raise InputError(f"{path}: not an ordinary file; give the name of a run file to write")
     with ExitStack() as look:  # no lock yet, so that a finished run may lie in a read-only folder
-        run = None if overwrite else _existing(look, path, config, source)
-        if run and run.generations == config.generations and not checkpoint_folder(path).exists():
-            return None
+        if not overwrite and not checkpoint_folder(path).exists():
+            run = _existing(look, path, config, source)
+            if run and run.generations == config.generations:
+                return None
 
     checkpoint = Checkpoint(path)
     stack.callback(checkpoint.close)
@@ -89,7 +90,6 @@ def claim(
         if header:
             sites, launch = header.landscape, provenance.continuing(launch, header.provenance)
         elif run:
-            run.verify()
             sites, launch = run.landscape, provenance.continuing(launch, run.provenance)
         else:
             sites = landscape()
@@ -112,6 +112,7 @@ def _existing(stack: ExitStack, path: StrPath, config: Config, source: Config | 
     try:
         run = stack.enter_context(open_run(path))
         _require_same(path, run.config, run.source_config, config, source)
+        run.verify()
     except InputError as error:
         kind = RunFileError if isinstance(error, RunFileError) else InputError
         raise kind(f"{error}; {_REMEDY}") from None

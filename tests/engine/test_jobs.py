@@ -107,9 +107,18 @@ def test_an_output_that_is_no_run_file_is_left_alone(small_config, out):
     out.write_text("thesis")
     with pytest.raises(evofor.RunFileError, match="not an HDF5 file"):
         evofor.evolve(small_config, out)
-    with pytest.raises(evofor.InputError, match="not an ordinary file"):
-        evofor.evolve(small_config, out.parent, overwrite=True)
+    for folder in (out.parent, f"{out.parent}/new/"):
+        with pytest.raises(evofor.InputError, match="not an ordinary file"):
+            evofor.evolve(small_config, folder, overwrite=True)
     assert out.read_text() == "thesis" and list(out.parent.iterdir()) == [out]
+
+
+def test_a_damaged_file_does_not_pass_for_finished(small_config, small_run, out):
+    data = bytearray(small_run.read_bytes())
+    data[len(data) // 2] ^= 1
+    out.write_bytes(data)
+    with pytest.raises(evofor.RunFileError, match=r"damaged run file.*--overwrite"):
+        evofor.evolve(small_config, out)
 
 
 def test_a_second_writer_is_refused_even_through_a_link(

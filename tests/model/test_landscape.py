@@ -56,5 +56,7 @@ def test_a_user_s_map_sets_the_size_and_counts_by_content(tmp_path):
     assert evofor.Config(landscape=f"file:{tmp_path}/a.npy").differences(second) == ["landscape"]
     with pytest.raises(evofor.InputError, match="has changed"):
         evofor.make_landscape(first)
+    with pytest.raises(evofor.InputError, match="fixes size at 23"):
+        second.replace(size=24)
     with pytest.raises(evofor.InputError, match="leave size out"):
         evofor.Config(landscape=f"file:{tmp_path}/b.npy", size=24)
