@@ -98,6 +98,18 @@ def _check_shape(rows: int, columns: int, square: bool = True) -> None:
         )
 
 
+def _check_no_data(values: set[float]) -> None:
+    """Refuse a highest value such as 255 or 9999 that stands far above the other resources."""
+    below, top = sorted([0, 0, *values])[-2:]
+    if not 0 < below < top / 2 or top < 99:
+        return
+    if top > 1e9 or int(top) & (int(top) + 1) == 0 or set(str(int(top))) == {"9"}:
+        raise InputError(
+            f"the values go up to {below:.10g}, except for {top:.10g}, "
+            f'which seems to mean "no data"; {_VALUES}'
+        )
+
+
 def _read_npy(path: str | os.PathLike[str]) -> Mask:
     try:
         array = np.load(path, mmap_mode="r", allow_pickle=False)
@@ -107,6 +119,7 @@ def _read_npy(path: str | os.PathLike[str]) -> Mask:
         raise InputError(f"a map is a 2-D array of numbers, not {array.dtype} of {array.shape}")
     _check_shape(*array.shape)
     mask = np.empty(array.shape, dtype=bool)
+    highest: set[float] = set()
     for start in range(0, len(mask), 256):
         rows = np.asarray(array[start : start + 256])
         if rows.dtype.kind in "if":
@@ -115,6 +128,9 @@ def _read_npy(path: str | os.PathLike[str]) -> Mask:
                 i, j = np.argwhere(bad)[0]
                 raise InputError(f"element [{start + i}, {j}] is {rows[i, j]}; {_VALUES}")
         mask[start : start + 256] = rows != 0
+        top = rows.max()
+        highest |= {float(top), float(rows.max(where=rows < top, initial=0) if top > 1 else 0)}
+    _check_no_data(highest)
     if mask.all() and array.min() != array.max():
         raise InputError(_NO_ZERO)
     return mask
@@ -175,6 +191,14 @@ def _bright(shade: NDArray[Any]) -> Mask:
         return shade != 0
     quarter = (high - low) / 4
     between = int(((shade > int(low + quarter)) & (shade < math.ceil(high - quarter))).sum())
+    inner = (shade > low) & (shade < high)
+    second = int(shade.max(where=inner, initial=low))
+    if low < second and (second <= low + quarter or second == shade.min(where=inner, initial=high)):
+        raise InputError(
+            'the image has a third shade, so one may mean "no data", as 255 does in a mask '
+            "of 0 and 1; make empty sites black and resources white"
+        )
+    del inner
     bright = shade > (low + high) // 2
     if between > min(MAX_GREY_SHARE * shade.size, int(bright.sum())):
         raise InputError(
@@ -252,10 +276,12 @@ def _read_text(text: str) -> Mask:
         found = f'"{cell(i, columns[j]):.40}"' if grid[i, j] != _BLANK else "missing"
         raise InputError(f"line {numbers[i]}, cell {columns[j] + 1} is {found}; {_VALUES}")
     _check_shape(*grid.shape)
-    if (grid == _RESOURCE).all():
+    if sum(kind == _RESOURCE for kind in kinds.values()) > 1:
         cells = (source[n].split(separator)[columns[0] : columns[-1] + 1] for n in numbers)
-        if len({_value(cell) for cell in set(chain.from_iterable(cells))}) > 1:
+        values = {_value(c) for c in set(chain.from_iterable(cells)) if kinds[c] == _RESOURCE}
+        if len(values) > 1 and (grid == _RESOURCE).all():
             raise InputError(_NO_ZERO)
+        _check_no_data(values)
     return grid == _RESOURCE
 
 

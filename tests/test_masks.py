@@ -51,6 +51,7 @@ TEXTS = {
     "spaces": table("  "),
     "savetxt": table(" ", ("0.000e+00", "1.000e+00")),
     "decimal commas": table(";", ("0,0", "1,0")),
+    "0 and 255": table(",", ("0", "255")),
     "truth": table(",", ("FALSE", '"True"')),
     "blank for empty": table(",", ("", "1")),
     "title and footer": "sep=,\nPlot 3, 2021\n# notes\n\n" + table() + ",,,,,,\nEnd of map\n",
@@ -81,6 +82,12 @@ def test_an_array_is_read_in_any_type_and_order(tmp_path, dtype):
     mask = read_mask(tmp_path / "map.npy")
     assert np.array_equal(mask, MASK)
     assert mask.dtype == bool and mask.flags.c_contiguous and mask.flags.writeable
+
+
+@pytest.mark.parametrize("values", [[0, 255, 255, 0], [0, 1, 254, 255], [0, 1, 2, 140]])
+def test_counts_and_labels_are_not_taken_for_no_data(tmp_path, values):
+    np.save(tmp_path / "map.npy", array := np.reshape(values, (2, 2)))
+    assert np.array_equal(read_mask(tmp_path / "map.npy"), array > 0)
 
 
 def test_a_run_follows_the_content_of_its_map(tmp_path):
@@ -120,6 +127,13 @@ def test_a_map_is_described_again_only_when_it_changes(tmp_path, monkeypatch):
         (b"#DIV/0!,1,0\n1,0,0\n0,0,1\n", "line 1, cell 1"),
         (b"1,2\n2,1\n", "several values, but no 0"),
         (np.array([[1, 2], [2, 1]]), "several values, but no 0"),
+        (b"0,1\n255,0\n", 'except for 255, which seems to mean "no data"'),
+        (np.array([[0, 1], [255, 0]], "u1"), "except for 255"),
+        (np.array([[0, 3], [9999, 1]]), "up to 3, except for 9999"),
+        (np.array([[0, 1], [3.4e38, 1]], "f4"), "no data"),
+        (Image.fromarray(np.array([[0, 1], [255, 0]], "u1")), "no data"),
+        (Image.fromarray(np.array([[0, 1], [65535, 2]], "u2")), "no data"),
+        (Image.fromarray(np.array([[0, 128], [255, 255]], "u1")), "no data"),
         (b"", "holds no map"),
         (b"only words\n", "holds no map"),
         (b"\xff\xd8\xff\xe0", "not a PNG, NPY or CSV"),
