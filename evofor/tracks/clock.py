@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor.errors import InputError
+from evofor.tracks.moments import UNKNOWN_UNIT
 from evofor.tracks.options import TrackOptions
 from evofor.tracks.points import Points
 from evofor.tracks.steps import (
@@ -20,7 +21,6 @@ from evofor.tracks.steps import (
     own_clock,
     shortest_decimal,
 )
-from evofor.tracks.times import UNKNOWN_UNIT
 
 _SHORT = 10  # intervals; a track with fewer says little about its own step
 
@@ -42,11 +42,31 @@ def fit_clock(points: Points, options: TrackOptions) -> Clock:
             clock.problems |= _false_gaps(points, clock)
         return clock
     clock = _from_counts(points) or _from_times(points, None, options.jitter)
-    if times.beside and (durations := _frame_durations(points)) is not None:
-        clock.dt, clock.unit = clock.dt * durations, times.beside.unit
-    elif options.dt:
-        clock.dt, clock.unit = clock.dt * options.dt, UNKNOWN_UNIT
+    durations = _frame_durations(points) if times.beside else None
+    unit = times.beside.unit if times.beside and durations is not None else UNKNOWN_UNIT
+    if options.dt:
+        if durations is not None and not np.allclose(durations, options.dt, rtol=0.01, atol=0):
+            _check_uncalibrated(points, durations, options.dt)
+            unit = UNKNOWN_UNIT
+        clock.dt, clock.unit = clock.dt * options.dt, unit
+    elif durations is not None:
+        clock.dt, clock.unit = clock.dt * durations, unit
     return clock
+
+
+def _check_uncalibrated(points: Points, durations: Floats, dt: float) -> None:
+    """Let --dt overrule the times beside the frames only if they just count the frames again."""
+    frames, times = points.times, points.times.beside
+    assert times is not None
+    if times.unit in (UNKNOWN_UNIT, "frame") and (durations == 1).all():
+        return
+    own = durations[np.argmax(np.abs(durations - dt))]
+    unit = "" if times.unit == UNKNOWN_UNIT else f" {times.unit}"
+    thinning = times.label.replace(" + ", "+")
+    raise InputError(
+        f"--dt is {dt:g}, but {times.label} says that a frame lasts {own:g}{unit}; give --time "
+        f"{frames.label} to set a frame's duration, or --time {thinning} to thin the times"
+    )
 
 
 def _intervals(points: Points) -> tuple[Floats, NDArray[np.int64], NDArray[np.bool_]]:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor.errors import InputError
-from evofor.tracks.headings import NAMING_ROLES, PAIRS, plain, read_heading
-from evofor.tracks.options import NO_COLUMN, TrackOptions
+from evofor.tracks.headings import METRES, NAMING_ROLES, PAIRS, PIXELS, plain, read_heading
+from evofor.tracks.options import BLOCKS, NO_COLUMN, TrackOptions
 from evofor.tracks.table import Table
 
 
@@ -81,13 +81,41 @@ def _candidates(
     # Eastings beside degrees are derived from them. Of x and y beside degrees, nothing is known.
     if best == ("x", "y") and ("longitude", "latitude") in found:
         return xs + found["longitude", "latitude"][0], ys + found["longitude", "latitude"][1]
+    if best == ("x", "y") and not given:  # pandas and R write a second "x" as "x.1" or "x...4"
+        more_xs, more_ys = (
+            [j for j, name in enumerate(table.names) if re.fullmatch(rf"{axis}\.+\d+", plain(name))]
+            for axis in "xy"
+        )
+        return xs + more_xs, ys + more_ys
     return xs, ys
+
+
+def y_in_units_of_x(table: Table, x: int, y: int, notes: list[str]) -> float:
+    """The factor that brings y to the unit of x, if the file states two units of length."""
+    of_x, of_y = (read_heading(table.names[j]).unit or table.unit_under(j) for j in (x, y))
+    if of_x in METRES and of_y in METRES:
+        if METRES[of_x] != METRES[of_y]:
+            notes.append(f"{table.label(y)} converted from {of_y} to {of_x}, the unit of x")
+        return METRES[of_y] / METRES[of_x]
+    if {of_x, of_y} & set(METRES) and {of_x, of_y} & set(PIXELS):
+        raise InputError(
+            f"{table.label(x)} is in {of_x}, but {table.label(y)} in {of_y}; "
+            "choose columns of one unit with --x and --y"
+        )
+    return 1
+
+
+def by_blocks(table: Table, options: TrackOptions) -> bool:
+    return plain(options.track or "") == BLOCKS and BLOCKS not in map(plain, table.names)
 
 
 def choose_names(
     table: Table, options: TrackOptions, used: list[int], notes: list[str]
 ) -> tuple[list[int], list[str], NDArray[np.int64]]:
     """Return the columns that name the tracks, the names, and each row's index into them."""
+    if by_blocks(table, options):
+        blocks = table.blocks()
+        return [], [str(i + 1) for i in range(blocks[-1] + 1)], blocks
     if options.track is None:
         columns = _usual_names(table, used, notes)
     elif plain(options.track) == NO_COLUMN:

@@ -41,28 +41,18 @@ def are_compact_dates(cells: list[str]) -> bool:
     return all((m := _COMPACT.fullmatch(cell)) and _day(m[1], "ymd") for cell in present)
 
 
-def undo_hhmmss(values: NDArray[np.float64]) -> NDArray[np.float64] | None:
-    """Seconds into the day, if plain numbers are clock readings such as GPS receivers write."""
-    known = values[np.isfinite(values)]
-    if len(known) < 20 or known.min() < 0 or not 10_000 < known.max() < 240_000:
-        return None
-    if (known % 100 >= 60).any() or (known % 10_000 >= 6000).any():
-        return None
-    minutes = len(np.unique(known // 100))
-    if minutes < 3 or len(np.unique(known % 100 // 10)) < 3:  # too few to rule out chance
-        return None
-    return values // 10_000 * 3600 + values // 100 % 100 * 60 + values % 100
-
-
 def parse_dates(
-    cells: list[str], order: str | None, notes: list[str]
+    cells: list[str], order: str | None, notes: list[str], minutes_first: bool = False
 ) -> tuple[NDArray[np.float64], int | None]:
     """Return seconds from an arbitrary origin, NaN where missing.
 
     For times without a date, also return the seconds after which their clock starts again.
+    With `minutes_first`, 12:34 is minutes and seconds.
     """
     with suppress(ValueError, TypeError):  # the TypeError is a mix of zoned and local times
-        if all(len(cell) > 9 and cell[4] == "-" for cell in cells[:100] if cell):
+        if not minutes_first and all(
+            len(cell) > 9 and cell[4] == "-" for cell in cells[:100] if cell
+        ):
             origin = datetime.fromisoformat(next(filter(None, cells), ""))
             read = datetime.fromisoformat
             iso = [(read(cell) - origin).total_seconds() if cell else math.nan for cell in cells]
@@ -73,7 +63,7 @@ def parse_dates(
     date_rows, seconds = np.zeros(len(cells), dtype=np.int64), np.full(len(cells), np.nan)
     for row, cell in enumerate(cells):
         if not is_missing(cell):
-            day, seconds[row], zone, form = _split(row, cell.strip().upper())
+            day, seconds[row], zone, form = _split(row, cell.strip().upper(), minutes_first)
             date_rows[row] = first_row.setdefault(day, row)
             zones.setdefault(zone, row)
             forms.add(form)
@@ -83,13 +73,15 @@ def parse_dates(
     if set(first_row) <= {""}:
         if "h:m" in forms:
             notes.append("times like 12:34 read as hours and minutes")
+        elif minutes_first:
+            notes.append("times like 12:34 read as minutes and seconds")
         return seconds, 3600 if forms == {"m:s"} else DAY
     days = np.zeros(len(cells))
     days[list(first_row.values())] = _days(first_row, order, notes)
     return days[date_rows] * DAY + seconds, None
 
 
-def _split(row: int, cell: str) -> tuple[str, float, str, str]:
+def _split(row: int, cell: str, minutes_first: bool = False) -> tuple[str, float, str, str]:
     """A cell's date as text, its seconds into that day, its time zone and the form of its clock."""
     if ":" not in cell:
         if (compact := _COMPACT.fullmatch(cell)) and compact[2]:
@@ -101,7 +93,7 @@ def _split(row: int, cell: str) -> tuple[str, float, str, str]:
     before, hh, mm, ss, fraction, half, zone, sign, zone_hours, zone_minutes, after = match.groups()
     day = (before + (after or "")).strip()
     hour, minute, second, form = int(hh), int(mm), int(ss or 0), "h:m:s" if ss else "h:m"
-    if fraction and not ss:
+    if (fraction or minutes_first) and not (ss or half):
         hour, minute, second, form = 0, hour, minute, "m:s"
     if (
         second > 60

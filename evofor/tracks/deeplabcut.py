@@ -7,6 +7,7 @@ from evofor.tracks.headings import plain
 from evofor.tracks.options import TrackOptions
 from evofor.tracks.points import Points, Times
 from evofor.tracks.rows import unlikely
+from evofor.tracks.space import blank_missing
 from evofor.tracks.table import Table
 
 _LANDMARKS = "single"  # the "individual" that holds the points which belong to no animal
@@ -46,6 +47,7 @@ def deeplabcut_points(table: Table, options: TrackOptions, notes: list[str]) -> 
     if any("z" in found for found in chosen.values()):
         notes.append('"z" is ignored: only movement in x and y is measured')
     xy = np.column_stack([stacked("x"), stacked("y")])
+    blank_missing(xy, options.missing, notes)
     if all("likelihood" in found for found in chosen.values()):
         xy[unlikely(stacked("likelihood"), xy, options.min_likelihood, notes)] = np.nan
     frames = np.tile(table.numbers(index), len(chosen))

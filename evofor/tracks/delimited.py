@@ -17,10 +17,8 @@ from evofor.tracks.headings import NAMING_ROLES, plain, read_heading
 from evofor.tracks.layout import SEPARATORS, find_layout, is_comment, split_lines, tidy_spaces
 from evofor.tracks.numbers import decimal_marks, is_missing, is_number, is_value
 from evofor.tracks.options import TrackOptions
-from evofor.tracks.table import Column, Table
+from evofor.tracks.table import BLANK_LINES, INTERRUPTIONS, Column, Table
 
-BLANK_LINES = "blank lines between the rows skipped"
-INTERRUPTIONS = "titles or repeated headers between the rows skipped"
 _SUMMARY = re.compile(r"(grand )?totals?|sum|mean|average|median|std|sd|min|max|count")
 _FOOTER_LINES = 12
 _BYTES_PER_CELL = 120
@@ -35,7 +33,15 @@ def text_table(text: str, options: TrackOptions) -> Table:
         hints = {","}
     decimal = {"point": ".", "comma": ","}.get(options.decimal or "")
     return Table(
-        layout.names, rows.fetch, "line", layout.above, layout.below, decimal, hints, rows.remarks
+        layout.names,
+        rows.fetch,
+        "line",
+        layout.above,
+        layout.below,
+        decimal,
+        hints,
+        rows.remarks,
+        layout.sample,
     )
 
 

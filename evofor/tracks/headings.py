@@ -20,6 +20,16 @@ TIME_UNITS = {word: unit for unit, words in _TIME_UNITS.items() for word in word
 _LENGTH_UNITS = (
     "m km cm mm um μm nm px pix pixel pixels micron microns metres meters deg degrees dd"
 )
+_METRES = {
+    1e3: "km",
+    1: "m metres meters",
+    1e-2: "cm",
+    1e-3: "mm",
+    1e-6: "um μm micron microns",
+    1e-9: "nm",
+}
+METRES = {word: size for size, words in _METRES.items() for word in words.split()}
+PIXELS = ("px", "pix", "pixel", "pixels")
 _UNITS = {*TIME_UNITS, *_LENGTH_UNITS.split(), "utc", "gmt", "wgs84"}
 _PLACES = "pos position coord coords coordinate centroid center centre loc location locationcenter"
 _NOT_PLACES = re.compile(

@@ -8,6 +8,7 @@ from typing import Any
 from evofor.errors import InputError
 
 NO_COLUMN = "none"
+BLOCKS = "blocks"
 
 
 def _option(metavar: str, text: str, default: Any = None) -> Any:
@@ -29,13 +30,15 @@ class TrackOptions:
         "COLUMN", 'time or frame; "DATE+TIME" joins two columns, "none" takes the rows in order'
     )
     track: str | None = _option(
-        "COLUMN", 'track names; "A+B" joins columns, "none" reads the file as one track'
+        "COLUMN",
+        'track names; "A+B" joins columns, "blocks" starts a track after each blank line, '
+        '"none" reads the file as one track',
     )
     coordinates: str | None = _choice(
         "what x and y hold (default: as their names say)", "positions", "increments", "degrees"
     )
     period: float | None = _option("L", "unwrap coordinates that wrap around at L")
-    missing: float | None = _option("VALUE", "a point is missing if x and y both have this value")
+    missing: float | None = _option("VALUE", "what the file has in x and y for a lost position")
     dt: float | None = _option(
         "STEP",
         "time step to thin the times to, in their unit (seconds for dates); "
@@ -49,7 +52,13 @@ class TrackOptions:
         *("error", "first", "skip"),
     )
     encoding: str | None = _option("NAME", "the text's code page, such as cp1250, if not Unicode")
-    date_order: str | None = _choice("how to read a date like 01/02/03", "dmy", "mdy", "ymd")
+    time_format: str | None = _choice(
+        "how to read a time like 12:34 or 1234",
+        *("hh:mm", "mm:ss", "hhmmss", "hhmm", "mmss", "hh.mm", "mm.ss", "number", "frames"),
+    )
+    date_order: str | None = _choice(
+        "how to read a date like 01/02/03 or 010203", "dmy", "mdy", "ymd"
+    )
     decimal: str | None = _choice("the decimal mark, where 1,234 could be either", "point", "comma")
     body_part: str | None = _option("NAME", "the body part to follow in a DeepLabCut file")
     min_likelihood: float = _option(

@@ -50,8 +50,6 @@ def _tracks(points: Points, options: TrackOptions, notes: list[str]) -> list[Tra
     increments = points.coordinates == "increments"
     if options.period and points.coordinates != "positions":
         raise InputError(f"--period is for wrapped positions, not for {points.coordinates}")
-    if options.missing is not None:
-        points.xy[(points.xy == options.missing).all(axis=1)] = np.nan
     _drop_unusable(points, notes)
     _sort(points, notes)
     problems = _settle_duplicates(points, options.duplicates, notes)

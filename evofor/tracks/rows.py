@@ -1,13 +1,13 @@
 """The points in a table with one point a row, as TrackMate, trackpy and Movebank write them."""
 
-from itertools import groupby
-
 import numpy as np
 
-from evofor.tracks.columns import choose_coordinates, choose_names
+from evofor.tracks.columns import by_blocks, choose_coordinates, choose_names, y_in_units_of_x
 from evofor.tracks.headings import NAMING_ROLES, plain, read_heading
+from evofor.tracks.mixing import check_unmixed, spare_columns
 from evofor.tracks.options import NO_COLUMN, TrackOptions
 from evofor.tracks.points import Points, counted
+from evofor.tracks.space import blank_missing
 from evofor.tracks.table import Table
 from evofor.tracks.times import read_times
 
@@ -30,22 +30,24 @@ def table_points(table: Table, options: TrackOptions, notes: list[str]) -> Point
     ):
         if name is None:
             wanted += table.having(*roles)
-        elif plain(name) != NO_COLUMN:
+        elif plain(name) != NO_COLUMN and not (flag == "--track" and by_blocks(table, options)):
             wanted += table.find(name, flag, joined=True)
-    unknown = [] if options.track or table.having(*NAMING_ROLES) else table.having(None)[:10]
-    table.load(wanted + unknown)
+    spare = [] if options.track else spare_columns(table)
+    table.load(wanted + spare)
 
     xy = np.column_stack([table.numbers(x), table.numbers(y)])
+    blank_missing(xy, options.missing, notes)
+    xy[:, 1] *= y_in_units_of_x(table, x, y, notes)
     naming, names, track = choose_names(table, options, [x, y], notes)
     times = read_times(table, options, track, [x, y, *naming], notes)
     clock = times.label + (f" with {times.beside.label}" if times.beside else "")
     tracks = " + ".join(map(table.label, naming)) or "none, so all rows are one track"
+    if by_blocks(table, options):
+        tracks = "each block of rows"
     notes.insert(0, f"x: {table.label(x)}; y: {table.label(y)}; time: {clock}; track: {tracks}")
-    for j in unknown:
-        if j not in wanted and _in_blocks(table.text(j)):
-            notes.append(
-                f"warning: {table.label(j)} changes in blocks; if it names tracks, give --track"
-            )
+    others = [j for j in table.having("part x", "part y") if j not in (x, y)]
+    if len(others) > 1 and not (options.x or options.y or options.body_part):
+        notes.append(f"{table.listing(others)} are ignored; --x and --y choose other positions")
     for j in table.having("z"):
         if j not in (x, y) and len(set(table.text(j)) - {""}) > 1:
             notes.append(f"{table.label(j)} is ignored: only movement in x and y is measured")
@@ -57,11 +59,12 @@ def table_points(table: Table, options: TrackOptions, notes: list[str]) -> Point
             xy[outliers] = np.nan
     for j in likelihoods:
         xy[unlikely(table.numbers(j), xy, options.min_likelihood, notes)] = np.nan
-    return Points(names, track, times, xy, table.lines, coordinates, table.row_word)
-
-
-def _in_blocks(cells: list[str]) -> bool:
-    return 1 < len(set(cells) - {""}) == len(list(groupby(filter(None, cells)))) <= len(cells) / 2
+    points = Points(names, track, times, xy, table.lines, coordinates, table.row_word)
+    if not options.track:
+        timing = times.label.split(" + ")
+        spare = [j for j in spare if j not in (x, y, *naming) and table.label(j) not in timing]
+        check_unmixed(table, points, spare, naming, options.period, notes)
+    return points
 
 
 def unlikely(likelihood: np.ndarray, xy: np.ndarray, least: float, notes: list[str]) -> np.ndarray:

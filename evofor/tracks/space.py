@@ -14,6 +14,24 @@ _STAND_INS = (0, -1, -99, -999, -9999, -99999, 999, 9999, 99999)
 Frames = NDArray[np.int64]
 
 
+def blank_missing(xy: NDArray[np.float64], value: float | None, notes: list[str]) -> None:
+    """Turn the stand-in for a lost position into NaN.
+
+    In x or y alone it may be a true coordinate, unless it lies beyond all others on that axis.
+    """
+    if value is None:
+        return
+    marked = xy == value
+    among = ((xy < value).any(axis=0)) & ((xy > value).any(axis=0))
+    lost = marked.all(axis=1) | (marked & ~among).any(axis=1)
+    xy[lost] = np.nan
+    if kept := np.count_nonzero(marked.any(axis=1) & ~lost):
+        notes.append(
+            f"kept {counted(kept, 'row')} where only x or y is {value:g}, "
+            "which is within the range of the positions"
+        )
+
+
 def check_degrees(points: Points, notes: list[str]) -> None:
     """Refuse impossible coordinates, and drop the 0, 0 that receivers write for a failed fix."""
     size = np.abs(points.xy)
@@ -77,12 +95,14 @@ def warn_of_jumps(points: Points, notes: list[str]) -> None:
         return
     steps = np.abs(points.xy[rows] - points.xy[rows - 1])
     usual, extent = np.median(steps, axis=0), np.ptp(points.xy, axis=0)
-    x, y = points.xy[rows].T
-    lost = (x == y) & np.isin(x, _STAND_INS) & (steps > 20 * usual.max()).all(axis=1)
+    xy = points.xy[rows]
+    odd = np.isin(xy, _STAND_INS) & (steps > 20 * usual.max())
+    lost = (odd.all(axis=1) & (xy[:, 0] == xy[:, 1])) | (odd & (np.abs(xy) > 1)).any(axis=1)
     if usual.any() and lost.any():
-        value, line = x[lost][0], points.lines[rows[lost][0]]
+        row = np.argmax(lost)
+        (x, y), value, line = xy[row], xy[row][odd[row]][0], points.lines[rows[row]]
         notes.append(
-            f"warning: {points.row_word} {line} jumps to {value:g}, {value:g}; "
+            f"warning: {points.row_word} {line} jumps to {x:g}, {y:g}; "
             f"if that means a lost position, give --missing {value:g}"
         )
     elif jumps := np.count_nonzero((steps > 0.8 * extent) & (usual < 0.1 * extent)):

@@ -1,5 +1,6 @@
 """A file's columns under their names, whether it is text or an array."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,6 +14,8 @@ from evofor.tracks.headings import plain, read_heading
 from evofor.tracks.numbers import CellError, parse_numbers
 
 Column = list[str] | NDArray[Any]
+BLANK_LINES = "blank lines between the rows skipped"
+INTERRUPTIONS = "titles or repeated headers between the rows skipped"
 
 
 @dataclass
@@ -27,6 +30,7 @@ class Table:
     decimal: str | None = None
     decimal_hints: set[str] = field(default_factory=set)
     remarks: dict[str, list[int]] = field(default_factory=dict)  # on odd lines, by their numbers
+    sample: list[list[str]] = field(default_factory=list)  # the first rows of a text
     lines: NDArray[np.int64] = field(init=False)  # where each row is in the file
     _columns: dict[int, Column] = field(default_factory=dict)
 
@@ -74,6 +78,24 @@ class Table:
         if name and self.names.count(self.names[column]) == 1:
             return f'"{name:.60}"'
         return f"column {column + 1}" + (f' ("{name:.60}")' if name else "")
+
+    def handle(self, column: int) -> str:
+        """What to write after a flag to mean this column."""
+        name = self.names[column]
+        usable = re.fullmatch(r'[^+"\n]{1,60}', name) and self.names.count(name) == 1
+        return name if usable else str(column + 1)
+
+    def unit_under(self, column: int) -> str:
+        """The column's cell in the last header row, where units stand."""
+        under = [plain(row[column]).strip("()[] ") for row in self.below if column < len(row)]
+        return under[-1] if under else ""
+
+    def blocks(self) -> NDArray[np.int64]:
+        """Each row's block, from 0. Blank lines, titles and repeated headers part the blocks."""
+        breaks = sorted(
+            n for kind in (BLANK_LINES, INTERRUPTIONS) for n in self.remarks.get(kind, [])
+        )
+        return np.cumsum(np.diff(np.searchsorted(breaks, self.lines), prepend=0) > 0)
 
     def listing(self, columns: Iterable[int] | None = None) -> str:
         chosen = list(range(len(self.names)) if columns is None else columns)

@@ -1,21 +1,28 @@
-"""Choosing and reading the column of times."""
+"""Choosing the columns of times."""
 
+import dataclasses
 import re
-from itertools import islice
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evofor.errors import InputError
-from evofor.tracks.dates import DAY, are_compact_dates, parse_dates, undo_hhmmss
-from evofor.tracks.delimited import INTERRUPTIONS
-from evofor.tracks.headings import NAMING_ROLES, TIME_UNITS, plain, read_heading
-from evofor.tracks.numbers import is_missing, is_moment, is_number
-from evofor.tracks.options import NO_COLUMN, TrackOptions
+from evofor.tracks.headings import NAMING_ROLES, plain, read_heading
+from evofor.tracks.moments import (
+    CLOCK_FIELDS,
+    UNKNOWN_UNIT,
+    clock_field,
+    first_cells,
+    holds_clock,
+    read_moments,
+)
+from evofor.tracks.numbers import is_moment, is_number
+from evofor.tracks.options import BLOCKS, NO_COLUMN, TrackOptions
 from evofor.tracks.points import Times
-from evofor.tracks.table import Table
+from evofor.tracks.table import INTERRUPTIONS, Table
 
-UNKNOWN_UNIT = "time unit"
+_MAX_FIRST_FRAME = 1e6  # a count that starts later is a clock, such as Unix time
 _TIME_OF_DAY = re.compile(r"\s*\d+:\d\d(?![:\d]* \d)")
 _DATE = re.compile(r"\s*\d+[-/. ]\w+[-/. ]\d+")
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
@@ -31,39 +38,36 @@ def read_times(
         columns = table.find(options.time, "--time", joined=True)
         if columns[0] in used:
             raise InputError(f"--time: {table.label(columns[0])} is x, y or the track's name")
-        return _read(table, columns, options, notes)
+        return _read(table, columns, options, track, notes)
     frames, times, dates = (
-        table.distinct([j for j in table.having(role) if j not in used and _first_cells(table, j)])
+        table.distinct([j for j in table.having(role) if j not in used and first_cells(table, j)])
         for role in ("frame", "time", "date")
     )
     for rivals in (frames, times, dates):
         if len(rivals) > 1:
             raise _ambiguous(table, frames + dates + times)
     if times:
-        cells = _first_cells(table, times[0])
+        cells = first_cells(table, times[0])
         if all(_TIME_OF_DAY.match(cell) for cell in cells):
             times = (dates or _calendar(table)[:3] or _no_other_date(table, times, track)) + times
         elif dates and not any(map(is_moment, cells)) and _changes(table.text(dates[0]), track):
-            raise _ambiguous(table, dates + times)
-    clock = times or (dates if not frames else []) or _calendar(table)
-    if frames and not (clock and options.dt):
-        counts = _read(table, frames, options, notes)
-        counts.beside = _read(table, clock, options, notes) if clock else None
+            if not holds_clock(table, times[0], options):
+                raise _ambiguous(table, dates + times)
+            times = dates + times
+    clock = times or (dates + _hours(table, dates) if dates and not frames else _calendar(table))
+    if frames:
+        counting = dataclasses.replace(options, time_format=None) if clock else options
+        counts = read_moments(table, frames, counting, notes)
+        counts.beside = read_moments(table, clock, options, notes) if clock else None
         return counts
     if clock:
-        return _read(table, clock, options, notes)
+        return _read(table, clock, options, track, notes)
     _check_row_order(table, track, used)
     return _row_order(track)
 
 
 def _ambiguous(table: Table, columns: list[int]) -> InputError:
     return InputError(f"time could be {table.listing(columns)}; choose with --time")
-
-
-def _first_cells(table: Table, column: int) -> list[str]:
-    if not table.is_text(column):
-        return ["0"] if np.isfinite(table.numbers(column)).any() else []
-    return list(islice((cell for cell in table.text(column) if not is_missing(cell)), 20))
 
 
 def _changes(cells: list[str], track: NDArray[np.int64]) -> bool:
@@ -74,7 +78,7 @@ def _no_other_date(table: Table, times: list[int], track: NDArray[np.int64]) -> 
     """Refuse to read times of day alone if some column may tell their days apart."""
     table.load(others := table.having(None)[:30])
     for j in others:
-        dated = any(_DATE.match(cell) for cell in _first_cells(table, j))
+        dated = any(_DATE.match(cell) for cell in first_cells(table, j))
         if (dated or "day" in read_heading(table.names[j]).key) and _changes(table.text(j), track):
             alone = table.names[times[0]]
             raise InputError(
@@ -90,48 +94,40 @@ def _calendar(table: Table) -> list[int]:
     return [keys.index(field) for field in _CALENDAR[:count]] if count >= 3 else []
 
 
-def _read(table: Table, columns: list[int], options: TrackOptions, notes: list[str]) -> Times:
-    table.load(columns)
-    label, first = " + ".join(map(table.label, columns)), columns[0]
-    heading, cells = read_heading(table.names[first]), _first_cells(table, first)
-    if not cells:
-        raise InputError(f"{label} holds no times; check --time")
-    spelled = 2 * sum(is_moment(cell) and not is_number(cell) for cell in cells) > len(cells)
-    if (
-        len(columns) > 1
-        or spelled
-        or (are_compact_dates(cells) and are_compact_dates(table.text(first)))
-    ):
-        with table.blaming(*columns):
-            seconds, cycle = parse_dates(_joined(table, columns), options.date_order, notes)
-        return Times(seconds, "s", label, cycle=cycle)
-    values = table.numbers(first)
-    if heading.role == "frame" and not np.any(values % 1 > 0):
-        return Times(values, "frame", label, counts_frames=True)
-    if heading.role != "frame" and (clock := undo_hhmmss(values)) is not None:
-        notes.append(f"{label} read as hhmmss, since it always skips from 59 to 00")
-        return Times(clock, "s", label, cycle=DAY)
-    under = [plain(row[first]).strip("()[] ") for row in table.below if first < len(row)]
-    units = [TIME_UNITS[word] for word in (heading.unit, *under[-1:]) if word in TIME_UNITS]
-    return Times(values, units[0] if units else UNKNOWN_UNIT, label)
+def _hours(table: Table, dates: list[int]) -> list[int]:
+    """The columns of hour, minute and second that complete a column of bare dates."""
+    if any(re.search(r":|\d{9}|\dT\d", cell) for cell in first_cells(table, dates[0])):
+        return []
+    fields = {clock_field(table, j): j for j in reversed(range(len(table.names)))}
+    columns = [fields[unit] for unit in takewhile(fields.__contains__, CLOCK_FIELDS)]
+    # A lone "h" is as likely a height.
+    return [] if len(columns) == 1 and plain(table.names[columns[0]]) == "h" else columns
 
 
-def _joined(table: Table, columns: list[int]) -> list[str]:
-    if len(columns) == 1:
-        return table.text(columns[0])
-    pattern = "{}-{}-{} {}:{}:{}"
-    if len(columns) == 2:
-        counts_days = all(
-            cell.strip().isdecimal() and len(cell) < 6 for cell in _first_cells(table, columns[0])
+def _read(
+    table: Table,
+    columns: list[int],
+    options: TrackOptions,
+    track: NDArray[np.int64],
+    notes: list[str],
+) -> Times:
+    """With --dt, a column without a unit that counts 1, 2, 3, … counts frames."""
+    times = read_moments(table, columns, options, notes)
+    if not options.dt or options.time_format or times.unit != UNKNOWN_UNIT:
+        return times
+    known = np.isfinite(times.values)
+    values, track = times.values[known], track[known]
+    order = np.lexsort((values, track))
+    steps = np.diff(values[order])[np.diff(track[order]) == 0]
+    if (values % 1).any() or 2 * np.sum(steps == 1) < max(1, np.count_nonzero(steps)):
+        return times
+    if values.min() < _MAX_FIRST_FRAME:
+        times.unit, times.counts_frames = "frame", True
+        notes.append(
+            f"{times.label} counts in ones and has no unit, so --dt is the duration of one frame; "
+            "to thin it instead, give --time-format number"
         )
-        pattern = "{} days {}" if counts_days else "{} {}"
-    elif any(":" in cell for cell in _first_cells(table, columns[-1])):
-        pattern = "{}-{}-{} {}"
-    rows = zip(*map(table.text, columns), strict=True)
-    return [
-        "" if any(map(is_missing, row)) else pattern.format(*map(str.strip, row), "0", "0", "0")
-        for row in rows
-    ]
+    return times
 
 
 def _row_order(track: NDArray[np.int64]) -> Times:
@@ -145,8 +141,8 @@ def _check_row_order(table: Table, track: NDArray[np.int64], used: list[int]) ->
     """Refuse to count rows if the file seems to say more about time or tracks than was found."""
     if not track.any() and (lines := table.remarks.get(INTERRUPTIONS)):
         raise InputError(
-            f"line {lines[0]} seems to start another track; add a column of track names, "
-            "or give --time none to read on"
+            f"line {lines[0]} seems to start another track; give --track {BLOCKS}, "
+            "or --time none to read on"
         )
     others = [j for j in table.having(None, "frame", "date", *NAMING_ROLES) if j not in used][:30]
     table.load(others)
@@ -163,7 +159,7 @@ def _orders_rows(
     table: Table, column: int, order: NDArray[np.int64], within: NDArray[np.bool_]
 ) -> bool:
     """Whether a column rises like a clock, or changes in blocks like track names."""
-    if any(is_moment(cell) and not is_number(cell) for cell in _first_cells(table, column)):
+    if any(is_moment(cell) and not is_number(cell) for cell in first_cells(table, column)):
         return len(set(table.text(column))) > 1
     try:
         values = table.numbers(column)[order]

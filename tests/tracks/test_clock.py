@@ -69,7 +69,29 @@ def test_each_track_has_its_own_step_and_its_own_problem(read):
 def test_dt_thins_times_to_the_nearest_points(one):
     track = one(walk([*range(0, 120, 5), 120, 180, 240]), dt=60)
     assert (track.frames.tolist(), track.xy[:3, 0].tolist()) == ([0, 1, 2, 3, 4], [0, 12, 24])
-    assert "do not fit --dt 0.04" in one(walk(range(30)), dt=0.04).problem
+    assert "do not fit --dt 0.04" in one(walk(range(0, 60, 2)), dt=0.04).problem
+
+
+def test_dt_is_the_duration_of_a_frame_if_times_count_in_ones_without_a_unit(one):
+    counts = np.delete(np.arange(1, 41), 7)
+    track = one(walk(counts), dt=5)
+    assert (track.frames.tolist(), track.dt) == ((counts - 1).tolist(), 5)
+    assert len(one(walk(counts), dt=5, time_format="number").xy) < 10
+    assert len(one(walk(counts + 1_700_000_000), dt=5).xy) < 10
+    assert len(one({"t (s)": counts, "x": counts, "y": 0}, dt=5).xy) < 10
+    assert one(walk(counts * 2), dt=5, time_format="frames").dt == 10
+
+
+def test_dt_never_discards_a_column_of_frames(one):
+    frames = np.delete(np.arange(500), [7, 8])
+    columns = {"frame": frames, "time (s)": np.round(frames / 60, 2), "x": frames, "y": 0}
+    track = one(columns, dt=1 / 60)
+    assert np.array_equal(track.frames, frames) and (track.dt, track.time_unit) == (1 / 60, "s")
+    with pytest.raises(InputError, match=r'lasts 0.0166.* s; give --time "frame" .* "time \(s\)"'):
+        one(columns, dt=5)
+    assert one(columns, dt=5, time="frame").dt == 5
+    uncalibrated = one(walk(frames, frame=frames), dt=5)
+    assert np.array_equal(uncalibrated.frames, frames) and uncalibrated.dt == 5
 
 
 def test_frames_may_count_in_tens_and_take_a_duration(one):

@@ -38,6 +38,8 @@ def test_the_user_names_columns_in_any_case_or_by_number(read):
         ("x_px,y_px,x_mm,y_mm" + ROWS, 'x could be "x_px", "x_mm" and y could be "y_px", "y_mm"'),
         ("x,y,lon,lat" + ROWS, 'x could be "x", "lon"'),
         ("nose_x,nose_y,tail_x,tail_y" + ROWS, "--body-part"),
+        ("x,y,x.1,y.1" + ROWS, 'x could be "x", "x.1" and y could be "y", "y.1"'),
+        ("id,t,x (px),y (mm)" + ROWS, "is in px, but .* in mm"),
         ("t,time,x,y" + ROWS, 'time could be "t", "time"'),
         ("animal,track,x,y" + ROWS, '--track "animal\\+track"'),
         ("a,b,c,d" + ROWS, 'found no x and y among "a", "b", "c", "d"'),
@@ -92,3 +94,15 @@ def test_what_is_left_out_or_looks_odd_is_noted(read):
 def test_a_column_that_may_name_tracks_is_pointed_out(read):
     notes = read("Tier,t,x,y\na,0,1,2\na,1,2,3\nb,2,50,50\nb,3,51,51\n").notes
     assert any('"Tier" changes in blocks' in note for note in notes)
+
+
+@pytest.mark.parametrize("header", ["x (mm),y (cm)", "x_mm,y_cm", "x,y\nmm,cm"])
+def test_y_is_converted_to_the_unit_of_x(read, header):
+    result = read(header + "\n1,2\n3,4\n")
+    assert result.tracks[0].xy.tolist() == [[1, 20], [3, 40]]
+    assert any("converted from cm to mm" in note for note in result.notes)
+
+
+def test_a_second_pair_of_positions_is_noted_and_can_be_chosen(read, one):
+    assert any('"x2", "y2" are ignored' in note for note in read("x,y,x2,y2" + ROWS).notes)
+    assert one("x,y,x.1,y.1" + ROWS, x="x.1").xy[0].tolist() == [10, 20]

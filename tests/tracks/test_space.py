@@ -76,3 +76,11 @@ def test_a_stand_in_for_lost_positions_is_noted_and_can_be_dropped(read, one):
     path[7] = -1
     assert any("row 7 jumps to -1, -1" in note for note in read(path).notes)
     assert one(path, missing=-1).frames.tolist() == [*range(7), *range(8, 40)]
+
+
+def test_a_stand_in_on_one_axis_is_lost_unless_it_could_be_a_position(read, one):
+    path = np.arange(80.0).reshape(40, 2) - 10
+    assert len(one(path, missing=0).xy) == 40
+    path[7, 0] = -9999
+    assert any("give --missing -9999" in note for note in read(path).notes)
+    assert one(path, missing=-9999).frames.tolist() == [*range(7), *range(8, 40)]

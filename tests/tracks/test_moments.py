@@ -1,0 +1,86 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from evofor import InputError
+
+ROWS = 100
+
+
+def clock(step, start="2024-03-01", **spellings):
+    moments = pd.date_range(start, periods=ROWS, freq=f"{step}s")
+    return {name: moments.strftime(code) for name, code in spellings.items()} | {
+        "x": range(ROWS),
+        "y": 0,
+    }
+
+
+def step_of(track):
+    assert (track.frames.tolist(), track.time_unit) == (list(range(ROWS)), "s")
+    return track.dt
+
+
+@pytest.mark.parametrize(
+    ("form", "code", "step"),
+    [
+        ("mm:ss", "%M:%S", 2),
+        ("hh:mm", "%H:%M", 120),
+        ("hhmm", "%H%M", 120),
+        ("mmss", "%M%S", 2),
+        ("hh.mm", "%H.%M", 120),
+        ("mm.ss", "%M.%S", 2),
+    ],
+)
+def test_hours_or_minutes_come_from_the_heading_or_the_flag_and_are_not_guessed(
+    one, form, code, step
+):
+    with pytest.raises(InputError, match=f"--time-format .*{form}"):
+        one(clock(step, time=code))
+    assert step_of(one(clock(step, time=code), time_format=form)) == step
+    assert step_of(one(clock(step, **{f"Time ({form.upper()})": code}))) == step
+
+
+@pytest.mark.parametrize(
+    ("step", "spellings"),
+    [
+        (2, {"t [min:sec]": "%M:%S"}),
+        (60, {"time": "%M:%S"}),
+        (60, {"time": "%H%M%S"}),
+        (120, {"time of day": "%H:%M"}),
+        (1800, {"time": "%H:%M"}),
+        (1800, {"time": "%H%M"}),
+        (1800, {"date": "%Y-%m-%d", "time": "%H%M"}),
+        (1800, {"date": "%Y-%m-%d", "time": "%H.%M"}),
+        (1800, {"date (ddmmyy)": "%d%m%y", "time": "%H%M%S"}),
+        (3600, {"date": "%Y-%m-%d", "hour": "%H"}),
+        (1800, {"date": "%d %b %Y", "Hour": "%H", "Min": "%M"}),
+        (3600, {"date": "%Y-%m-%d %H:%M", "hour": "%H"}),
+        (86400, {"date (yymmdd)": "%y%m%d"}),
+    ],
+)
+def test_a_clock_needs_no_flag_where_the_file_settles_it(one, step, spellings):
+    assert step_of(one(clock(step, **spellings))) == step
+
+
+@pytest.mark.parametrize("name", ["date", "time"])
+@pytest.mark.parametrize(("code", "order"), [("%y%m%d", "ymd"), ("%d%m%y", "dmy")])
+def test_dates_of_six_digits_are_not_taken_for_numbers(one, name, code, order):
+    columns = clock(86400, "2021-03-01", **{name: code})
+    with pytest.raises(InputError, match="--date-order dmy or ymd"):
+        one(columns)
+    assert step_of(one(columns, date_order=order)) == 86400
+
+
+@pytest.mark.parametrize(
+    "times",
+    [np.arange(50), np.arange(200) / 50, np.arange(80) * 50, np.arange(45_000, 45_100)],
+)
+def test_plain_numbers_are_not_taken_for_a_clock(one, times):
+    track = one({"time": times, "x": times, "y": 0})
+    assert (track.frames.tolist(), track.time_unit) == (list(range(len(times))), "time unit")
+
+
+def test_the_flag_keeps_real_gaps_and_refuses_what_does_not_fit(one):
+    assert one(clock(120, time="%H%M"), time_format="number").frames[30] == 50
+    with pytest.raises(InputError, match=r'line 62, "t": "60" is no time like hhmm'):
+        one({"t": range(ROWS), "x": 1, "y": 0}, time_format="hhmm")
