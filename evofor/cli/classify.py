@@ -8,10 +8,11 @@ from pathlib import Path
 
 from evofor.cli.classify_summary import summary_lines
 from evofor.cli.method_flags import parse_lags, parse_last
-from evofor.cli.sources import Sources, find_sources
+from evofor.cli.omissions import omission_lines
 from evofor.cli.track_options import add_track_arguments, track_options
 from evofor.errors import InputError
-from evofor.stats.bulk import classify_many
+from evofor.report.inputs import Inputs, Omission, find_inputs, why_nothing
+from evofor.stats.bulk import Classified, classify_many
 from evofor.stats.cluster import SlurmWorkers
 from evofor.stats.curves import curve_table
 from evofor.stats.export import check_table_path, save_table
@@ -84,18 +85,14 @@ def main(args: argparse.Namespace) -> int:
         bootstrap=args.bootstrap,
         seed=args.seed,
     )
-    scheduler, options, sources = _scheduler(args), track_options(args), find_sources(args.paths)
+    scheduler, options, sources = _scheduler(args), track_options(args), find_inputs(args.paths)
     _check_outputs(args.output, args.curves, sources)
-    if sources.unfinished:
-        first, more = sources.unfinished[0].with_suffix(""), len(sources.unfinished) - 1
-        others = f" and {more:,} more" if more else ""
-        print(printable(f"unfinished, and left out: {first}{others}"), file=sys.stderr)
-    tracks, failures = {}, []
+    tracks, omissions = {}, list(sources.omissions)
     for path in sources.tracks:
         try:
             file = read_tracks(path, options)
         except InputError as error:
-            failures.append(str(error))
+            omissions.append(Omission.unreadable(path, str(error)))
         else:
             tracks[str(path)] = file.tracks
             for note in file.notes:
@@ -109,22 +106,32 @@ def main(args: argparse.Namespace) -> int:
         progress=None if args.quiet else _progress(),
         **vars(method),
     )
-    failures += result.failures
-    if result.table.empty and len(failures) <= 1:
-        raise InputError(failures[0] if failures else "there is nothing to classify")
-    for failure in failures:
-        print(f"evofor: skipped {printable(failure)}", file=sys.stderr)
+    omissions += _left_out(sources.runs, result)
+    if result.table.empty and len(omissions) <= 1:
+        raise InputError(why_nothing(omissions))
+    for line in omission_lines(omissions, all_faults=True):
+        print(line, file=sys.stderr)
     if result.table.empty:
-        raise InputError(f"none of the {len(failures)} files could be read")
+        raise InputError(f"none of the {len(omissions):,} files is usable")
     if args.output:
         save_table(result.table, args.output)
     if args.curves and tracks:
         save_table(curve_table(tracks, method), args.curves)
     print("\n".join(summary_lines(result.table, method)))
-    return 1 if failures else 0
+    return int(any(omission.is_fault for omission in omissions))
 
 
-def _check_outputs(table: Path | None, curves: Path | None, sources: Sources) -> None:
+def _left_out(runs: list[Path], result: Classified) -> list[Omission]:
+    """A run without rows is a copy or has failed, and the failures are in the order of the runs."""
+    read = {*result.table["source"].unique(), *result.duplicates}
+    unread = [path for path in runs if str(path) not in read]
+    return [
+        *(Omission.unreadable(*pair) for pair in zip(unread, result.failures, strict=True)),
+        *(Omission.duplicate(*pair) for pair in result.duplicates.items()),
+    ]
+
+
+def _check_outputs(table: Path | None, curves: Path | None, sources: Inputs) -> None:
     if curves and not sources.tracks:
         raise InputError("--curves is for tracking files, and none is given")
     if table and curves and table.resolve() == curves.resolve():

@@ -1,12 +1,13 @@
 """What `evofor classify` prints: a few lines for each condition, and the caveats that apply."""
 
 import math
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
 from evofor.stats.conditions import summarise
 from evofor.stats.levy_shape import MAX_EXPONENT
-from evofor.stats.method import BAD_FIT, VERDICTS, Method
+from evofor.stats.method import BAD_FIT, VERDICTS, Method, short_warning
 from evofor.text import printable
 
 _REASONS_SHOWN = 5
@@ -27,6 +28,8 @@ def summary_lines(table: Any, method: Method) -> Iterator[str]:
         yield f"± is the standard deviation across {across}."
     if summary["neither"].any():
         yield f'"neither" means that both R² are under {BAD_FIT}; Γ then says little.'
+    if short := summary["short"].sum():
+        yield from textwrap.wrap(short_warning(short, method), 100)
     if summary["exponent_on_bound"].any() and method.levy_max_exponent < MAX_EXPONENT:
         yield "Where γ sits on its bound, Γ depends on that bound: compare --levy-max-exponent 20."
     yield "A plain persistent walk also scores Γ > 0; only the gain over it speaks for two phases."
@@ -55,7 +58,8 @@ def _facts(row: Any, method: Method) -> Iterator[tuple[str, str]]:
     )
     if not (fitted := row.trajectories - row.unclassified):
         return
-    yield "Γ", spread("score")
+    share = f'  ({row.neither / fitted:.1%} of the fits are "neither")' * (row.neither > 0)
+    yield "Γ", spread("score") + share
     if 0 < row.trapped < row.replicates:
         yield "Γ, untrapped runs", spread("score_untrapped")
     if 0 < row.neither < fitted:
@@ -63,6 +67,7 @@ def _facts(row: Any, method: Method) -> Iterator[tuple[str, str]]:
     yield "R² intermittent", spread("r2_intermittent")
     yield "R² Lévy", spread("r2_levy")
     yield "R² persistent", spread("r2_persistent")
-    yield "gain over persistent", spread("gain")
+    if row.neither < fitted:
+        yield "gain over persistent", spread("gain") + '  (without "neither")' * (row.neither > 0)
     bound = f"{row.exponent_on_bound:,} of {fitted:,} Lévy fits sit on it"
     yield f"bound γ ≤ {method.levy_max_exponent:g}", bound

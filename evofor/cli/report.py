@@ -6,13 +6,12 @@ import time
 from typing import Any
 
 from evofor.cli.method_flags import parse_lags, parse_last
+from evofor.cli.omissions import omission_lines
 from evofor.cli.track_options import add_track_arguments, track_options
 from evofor.report.build import Report, write_report
-from evofor.report.inputs import UNREADABLE
 from evofor.report.workers import Progress
 from evofor.text import printable
 
-_OMISSIONS_SHOWN = 10
 _OPTIONS: dict[str, dict[str, tuple[Any, str, str]]] = {
     "options": {
         "title": (str, "TEXT", "the page's heading"),
@@ -57,15 +56,11 @@ def main(args: argparse.Namespace) -> int:
 def conclude(report: Report) -> int:
     """Print the page's path. The status is 1 if a file was unreadable or a run had failed."""
     lines = [f"{source}: {note}" for source, notes in report.notes.items() for note in notes]
-    omissions = sorted(report.omissions, key=lambda omission: not _is_fault(omission.state))
-    for source, state, detail in omissions[:_OMISSIONS_SHOWN]:
-        lines.append(f"evofor: left out {source} ({state}){': ' * bool(detail)}{detail}")
-    if hidden := len(omissions[_OMISSIONS_SHOWN:]):
-        lines.append(f"evofor: and {hidden:,} more, which the page lists")
+    lines += omission_lines(report.omissions)
     for line in lines:
         print(printable(line), file=sys.stderr)
     print(report.page)
-    return int(any(_is_fault(omission.state) for omission in omissions))
+    return int(any(omission.is_fault for omission in report.omissions))
 
 
 def stage_progress() -> Progress:
@@ -79,7 +74,3 @@ def stage_progress() -> Progress:
             print(f"{stage} {done:,}/{total:,}", end=end, file=sys.stderr, flush=True)
 
     return show
-
-
-def _is_fault(state: str) -> bool:
-    return state in (UNREADABLE, "failed")

@@ -1,7 +1,6 @@
 """A report from start to finish: find the inputs, measure them, lay out the page, save it."""
 
 import os
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,14 +10,14 @@ from evofor.errors import InputError
 from evofor.report.conditions import SETTING_KEYS, describe
 from evofor.report.content import Column, Section, Table
 from evofor.report.folder import CACHE, PAGE, check_folder, claiming, staging
-from evofor.report.inputs import Omission, find_inputs
+from evofor.report.inputs import Omission, find_inputs, tally
 from evofor.report.page import write_page
 from evofor.report.run_sections import run_sections, run_summary
 from evofor.report.study import Study, measure_study
 from evofor.report.track_sections import track_section, track_summary, validation_section
 from evofor.report.workers import Progress, Workers
 from evofor.stats.checks import whole_number
-from evofor.stats.method import Method
+from evofor.stats.method import Method, short_warning
 from evofor.store.files import StrPath
 from evofor.tracks import TrackOptions
 
@@ -100,12 +99,14 @@ def _summary(study: Study) -> Iterator[str | Table]:
         yield from run_summary(study.design)
     if study.files:
         yield track_summary(study.files)
+    runs = study.design.runs if study.design else []
+    short = sum(run["short"] for run in runs)
+    if short := short + sum(file.entry.values["summary"]["short"] for file in study.files):
+        yield short_warning(int(short), study.method)
     if study.omissions:
-        counts = Counter(omission.state for omission in study.omissions)
-        tally = ", ".join(f"{count:,} {state}" for state, count in counts.items())
         yield Table(
             "left_out",
-            f"Left out of this report: {tally}.",
+            f"Left out of this report: {tally(study.omissions)}.",
             [Column("source", "File"), Column("state", "State"), Column("detail", "Detail")],
             [omission._asdict() | {"mark": "warning"} for omission in study.omissions],
         )
@@ -121,7 +122,7 @@ def _method(study: Study) -> Iterator[str]:
         f"{method.levy_max_exponent:g} and a persistent walk are fitted to their logarithms. R² is "
         "adjusted for the number of parameters, and averaged over the two moments. Where Γ spans "
         "decades, its axis is logarithmic except near 0."
-        + f" Each verdict was tested on {method.bootstrap:,} simulations of each model (seed "
+        + f" Verdicts were tested on {method.bootstrap:,} simulations of each model (seed "
         f"{method.seed})." * bool(method.bootstrap)
     )
     if design := study.design:

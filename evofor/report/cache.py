@@ -18,7 +18,7 @@ from evofor.errors import InputError
 from evofor.stats.method import METHOD_VERSION
 from evofor.store.files import write_atomically
 
-CACHE_VERSION = 1  # raised whenever an entry's content changes
+CACHE_VERSION = 2  # raised whenever an entry's content changes
 Values = dict[str, Any]
 Arrays = dict[str, NDArray[Any]]
 

@@ -37,6 +37,12 @@ def estimate(runs: Sequence[MeasuredRun], name: str) -> Estimate:
     return Estimate.of(run[name] for run in runs)
 
 
+def neither_share(runs: Sequence[MeasuredRun], window: str = "") -> float:
+    """Of the fitted trajectories, or with "_late" of the late ones, those that no model fits."""
+    fitted = sum(run[f"fitted{window}"] for run in runs)
+    return sum(run[f"neither{window}"] for run in runs) / fitted if fitted else math.nan
+
+
 @dataclass(frozen=True, eq=False)
 class Condition:
     name: str  # as `evofor classify` gives it

@@ -16,6 +16,13 @@ class Column(NamedTuple):
     is_prose: bool = False  # our own words, in which η_E and the like get subscripts
 
 
+def neither_column(
+    rows: Sequence[dict[str, Any]], name: str = "neither_share", heading: str = "Neither"
+) -> Column:
+    """The share of fits called "neither". The page shows it if any row has some."""
+    return Column(name, heading * any(row[name] > 0 for row in rows), ".1%")
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A cell is text, a number, an `Estimate` or absent. A row's "mark" styles it on the page."""

@@ -1,11 +1,12 @@
-"""What a report is about: finished runs and tracking files, and the runs that are not there."""
+"""What `classify` and `report` read: finished runs and tracking files, and what is left out."""
 
 import glob
 import os
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from evofor.campaign.manifest import read_manifest, run_path
 from evofor.campaign.runs import Campaign
@@ -21,11 +22,37 @@ UNREADABLE = "unreadable"
 
 
 class Omission(NamedTuple):
-    """A run or a tracking file that the report leaves out."""
+    """A run or a tracking file that is left out."""
 
     source: str
-    state: str  # a campaign's word for it, or "unreadable", "unlisted" or "duplicate"
+    state: str  # a campaign's word for it, or "unreadable", "unlisted", "duplicate" or "table"
     detail: str
+
+    @classmethod
+    def unreadable(cls, path: StrPath, error: str) -> Self:
+        return cls(str(path), UNREADABLE, error.removeprefix(f"{path}: "))
+
+    @classmethod
+    def duplicate(cls, path: StrPath, original: StrPath) -> Self:
+        return cls(str(path), "duplicate", f"the same run as {original}")
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether it makes the exit status 1."""
+        return self.state in (UNREADABLE, "failed")
+
+
+def tally(omissions: Iterable[Omission]) -> str:
+    counts = Counter(omission.state for omission in omissions)
+    return ", ".join(f"{count:,} {state}" for state, count in counts.items())
+
+
+def why_nothing(omissions: Sequence[Omission]) -> str:
+    if not omissions:
+        return "found no run files and no tracking files"
+    source, state, detail = omissions[0]
+    first = f"{source}: {detail if state == UNREADABLE else f'{state} {detail}'.strip()}"
+    return first if len(omissions) == 1 else f"none of {len(omissions):,} files is usable; {first}"
 
 
 @dataclass
@@ -34,7 +61,9 @@ class Inputs:
     tracks: list[Path] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)
     campaigns: list[str] = field(default_factory=list)
-    _seen: set[Path] = field(default_factory=set)
+    encountered: int = 0
+    """Files and runs of any kind, however often each is met."""
+    _seen: set[object] = field(default_factory=set)
 
     def add(self, path: Path) -> None:
         if path.is_dir() and path.suffix == ".partial":
@@ -43,16 +72,21 @@ class Inputs:
             self._add_folder(path)
         elif not self._is_new(path):
             return
-        elif path.exists():
-            (self.tracks if is_track_file(path) else self.runs).append(path)
+        elif path.is_file() and is_saved_table(path):  # as the shell's `*.csv` gives on a rerun
+            self.omissions.append(Omission(str(path), "table", "of results, which is no input"))
+        elif os.path.lexists(path):
+            (self.runs if _is_run(path) else self.tracks).append(path)
         else:
             state = run_state(path)
             word = "running" if state.writing else "stopped"
             self.omissions.append(Omission(str(path), word, f"at generation {state.generation}"))
 
     def _is_new(self, path: Path) -> bool:
-        is_new = (real := Path(os.path.realpath(path))) not in self._seen
-        self._seen.add(real)
+        status = path.stat() if os.access(path, os.F_OK) else None
+        key = (status.st_dev, status.st_ino) if status else os.path.realpath(path)
+        is_new = key not in self._seen
+        self.encountered += 1
+        self._seen.add(key)
         return is_new
 
     def _add_folder(self, top: Path) -> None:
@@ -93,8 +127,29 @@ class Inputs:
 
 
 def _is_input(path: Path) -> bool:
+    """A broken link is one, so that it is named as unreadable."""
     known = path.suffix.lower() in HDF5_SUFFIXES or is_track_file(path)
-    return known and path.is_file() and not is_saved_table(path)
+    return known and (not is_saved_table(path) if path.is_file() else not path.exists())
+
+
+def _is_run(path: Path) -> bool:
+    """By the suffix; failing that, by whether the file begins as HDF5 does."""
+    if is_track_file(path):
+        return False
+    if path.suffix.lower() in HDF5_SUFFIXES or not path.is_file() or not os.access(path, os.R_OK):
+        return True
+    with path.open("rb") as file:
+        return file.read(4) == b"\x89HDF"
+
+
+def _matches(pattern: str) -> list[Path]:
+    """As in a folder, tracking files count only if there is no run: logs often lie by runs."""
+    names = sorted(glob.glob(os.path.expanduser(pattern), recursive=True))  # noqa: PTH111, PTH207
+    paths = [path for path in map(Path, names) if path.parent.suffix != ".partial"]
+    paths = [path for path in paths if path.is_dir() or _is_input(path)]
+    if any(path.is_file() and not is_track_file(path) for path in paths):
+        return [path for path in paths if path.is_dir() or not is_track_file(path)]
+    return paths
 
 
 def find_inputs(names: Iterable[StrPath]) -> Inputs:
@@ -104,17 +159,16 @@ def find_inputs(names: Iterable[StrPath]) -> Inputs:
         if not (name := os.fspath(given)):
             raise InputError("an empty name is not a file")
         path = Path(name)
-        if path.is_file() and is_saved_table(path):
-            raise InputError(f"{name}: a table of results; give the runs or tracks behind it")
         if path.exists() or checkpoint_folder(path).is_dir():
-            inputs.add(path)
-            continue
-        matches = map(Path, sorted(glob.glob(os.path.expanduser(name), recursive=True)))  # noqa: PTH111, PTH207
-        if not (found := [match for match in matches if match.is_dir() or _is_input(match)]):
-            problem = "matches no runs or tracks" if glob.has_magic(name) else "no such file"
-            raise InputError(f"{name}: {problem}")
+            found = [path]
+        elif not (found := _matches(name)):
+            problem = "matches no run files or tracking files"
+            raise InputError(f"{name}: {problem if glob.has_magic(name) else 'no such file'}")
+        before = inputs.encountered
         for match in found:
             inputs.add(match)
+        if inputs.encountered == before:
+            raise InputError(f"{name}: found no run files and no tracking files")
     included = {str(path) for path in inputs.runs}
     inputs.omissions = [item for item in inputs.omissions if item.source not in included]
     return inputs

@@ -12,6 +12,7 @@ from evofor.report.content import Figure, Section, Table
 from evofor.report.figures import evolution, landscapes, moments, overview, sweeps, waiting
 from evofor.report.figures.style import COLUMNS
 from evofor.report.fits import BOUND_SAMPLE
+from evofor.report.runs import MeasuredRun
 
 _DRAWN_SWEEPS = 4
 
@@ -128,8 +129,9 @@ def _gallery(
             moments.bound,
             "How far the verdict can be trusted. Left: Γ when the Lévy exponent γ may rise to each "
             "bound, and with the persistent walk, a null model with no second phase, in the Lévy "
-            f"walk's place; from up to {BOUND_SAMPLE} trajectories a run. Right: what each model "
-            "leaves unexplained." + pooled,
+            f"walk's place; from up to {BOUND_SAMPLE} trajectories a run, without those that "
+            "neither model fits unless there are no others. Right: what each model leaves "
+            "unexplained." + pooled,
         ),
     }
     omitted = set() if is_main else {"stabilisation", "survival", "bound"}
@@ -193,6 +195,24 @@ def _trapped(design: Design) -> Section | None:
     )
 
 
+def _in_favour(runs: Sequence[MeasuredRun]) -> str:
+    """Fits called "neither" have no say, nor has a run that is mostly such."""
+    counted = [run for run in runs if run["neither"] <= run["well_fitted"]]
+    if not counted:
+        return "No run favours a model: in each, most trajectories fit neither."
+    positive, others = (
+        sum(run["score_well_fitted"] > 0 for run in counted),
+        len(runs) - len(counted),
+    )
+    return (
+        f"Γ is positive, in favour of intermittent search, in {positive:,} of {len(counted):,} runs"
+        + ", without the trajectories that neither model fits" * any(r["neither"] for r in counted)
+        + f". Not counted, since most of their trajectories fit neither: {others:,} more"
+        * (others > 0)
+        + "."
+    )
+
+
 def run_summary(design: Design) -> Iterator[str]:
     """The findings, in sentences."""
     runs = design.runs
@@ -204,17 +224,17 @@ def run_summary(design: Design) -> Iterator[str]:
     yield (
         f"Evolved runs: {len(runs) - replays:,}, of which {trapped:,} trapped."
         + f" Runs replayed under changed rules: {replays:,}." * (replays > 0)
+        + " Replays of one run under several seeds are averaged, and count as one."
+        * any(run.parts for run in runs)
         + f" Conditions: {len(design.conditions):,}"
         + (f", which differ in {', '.join(varying)}." if varying else ".")
     )
     if fitted:
-        counts = [run["trajectories"] - run["unclassified"] for run in fitted]
-        on_bound = sum(n * run["on_bound"] for n, run in zip(counts, fitted, strict=True))
-        positive = sum(run["score"] > 0 for run in fitted)
+        total = sum(run["fitted"] for run in fitted)
+        on_bound = sum(run["fitted"] * run["on_bound"] for run in fitted)
         yield (
-            f"Γ is positive, in favour of intermittent search, in {positive:,} of {len(fitted):,} "
-            f"runs. The Lévy exponent sits on its bound in {on_bound / sum(counts):.0%} of "
-            f"{sum(counts):,} fits; where it does, Γ depends on that bound."
+            f"{_in_favour(fitted)} The Lévy exponent sits on its bound in {on_bound / total:.0%} "
+            f"of {total:,} fits; where it does, Γ depends on that bound."
         )
     if neither := sum(run["neither"] for run in runs):
         yield f"Trajectories that neither model fits, so that their Γ says little: {neither:,}."

@@ -25,6 +25,15 @@ from evofor.store.reader import Run, open_run
 
 LATE = 20  # the last generations, over which the paper compares the two fitness functions
 WAITS = ("return", "hit", "new_site")
+COUNTS = (
+    "trajectories",
+    *VERDICTS,
+    "short",
+    "fitted",
+    "well_fitted",
+    "fitted_late",
+    "neither_late",
+)
 _DRAWN_GENERATIONS, _MAP_PIXELS = 3000, 1100
 _SCORES_AT_ONCE, _POINTS_AT_ONCE = 2**20, 2**22
 
@@ -38,6 +47,11 @@ class MeasuredRun:
     source_config: Config | None
     summary: Summary
     entry: Entry
+    parts: tuple["MeasuredRun", ...] = ()  # if it is several replays of one run, pooled
+
+    @property
+    def files(self) -> tuple["MeasuredRun", ...]:
+        return self.parts or (self,)
 
     @property
     def trapped(self) -> bool:
@@ -72,19 +86,26 @@ def _classification(
     if result.failures:
         raise InputError(result.failures[0])
     table = result.table.tail(last or len(result.table))
-    summary, late = summarise(table).iloc[0], result.table["score"].tail(LATE)
-    values: Values = {name: int(summary[name]) for name in ("trajectories", *VERDICTS)}
-    fitted = values["trajectories"] - values["unclassified"]
+    summary, late = summarise(table).iloc[0], result.table.tail(LATE)
+    described = table[~table["verdict"].isin(["neither", "unclassified"])]
+    values: Values = {name: int(summary[name]) for name in ("trajectories", "short", *VERDICTS)}
+    values["fitted"] = fitted = values["trajectories"] - values["unclassified"]
+    values["well_fitted"], values["fitted_late"] = len(described), int(late["score"].count())
+    values["neither_late"] = int((late["verdict"] == "neither").sum())
     values["on_bound"] = summary["exponent_on_bound"] / fitted if fitted else math.nan
-    values["reason"] = next(filter(None, table["reason"]), "")
+    values["reason"] = next(iter(table["reason"][table["verdict"] == "unclassified"]), "")
     for name in ("score", "r2_intermittent", "r2_levy", "r2_persistent"):
         values |= {name: summary[name], f"{name}_sd": table[name].std()}
-    values |= {"score_late": late.mean(), "score_late_sd": late.std()}
+    for name, rows in (("score_late", late), ("score_well_fitted", described)):
+        values |= {name: rows["score"].mean(), f"{name}_sd": rows["score"].std()}
     count = min(BOUND_SAMPLE, max(_POINTS_AT_ONCE // run.config.lifespan, 1))
-    sample = table["generation"].to_numpy()[::-1][spaced(len(table), count)]
+    generations = (table if described.empty else described)["generation"].to_numpy()
+    sample = generations[::-1][spaced(len(generations), count)]
     stack = np.stack([run.trajectory(generation) for generation in sample])
     values["scores_by_bound"] = scores_by_bound(Paths.from_stack(stack), method)
-    last_fit = classify(stack[0], lags=method.lags, levy_max_exponent=method.levy_max_exponent)
+    last_fit = classify(
+        run.trajectory(), lags=method.lags, levy_max_exponent=method.levy_max_exponent
+    )
     return values, curve_arrays(last_fit.curves)
 
 

@@ -1,5 +1,6 @@
 """Measure every input of a report, or take it from the cache."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -11,12 +12,13 @@ import pandas as pd
 from evofor.errors import InputError
 from evofor.report.cache import Arrays, Entry, Values, cached
 from evofor.report.conditions import Design
-from evofor.report.inputs import UNREADABLE, Inputs, Omission
+from evofor.report.inputs import Inputs, Omission, why_nothing
+from evofor.report.replicates import pooled
 from evofor.report.runs import MeasuredRun, measure_run
 from evofor.report.tracks import MeasuredFile, measure_file
 from evofor.report.workers import Workers
 from evofor.stats.cluster import MAX_THREADS
-from evofor.stats.conditions import condition_of
+from evofor.stats.conditions import RunIdentity, identity_of
 from evofor.stats.method import Method
 from evofor.stats.validation import validate
 from evofor.tracks import TrackOptions
@@ -36,7 +38,8 @@ class Study:
 
     @property
     def entries(self) -> list[Entry]:
-        return [item.entry for item in (*(self.design.runs if self.design else ()), *self.files)]
+        runs = [file for run in (self.design.runs if self.design else ()) for file in run.files]
+        return [run.entry for run in runs] + [file.entry for file in self.files]
 
 
 def measure_study(
@@ -56,19 +59,22 @@ def measure_study(
     ]
     results = workers.run("files measured", [partial(_attempt, measure) for measure in measures])
     omissions, files = list(inputs.omissions), []
-    runs: dict[tuple[str, int], MeasuredRun] = {}
+    runs: dict[RunIdentity, MeasuredRun] = {}
     for path, result in zip(paths, results, strict=True):
         if isinstance(result, str):
-            omissions.append(Omission(str(path), UNREADABLE, result.removeprefix(f"{path}: ")))
+            omissions.append(Omission.unreadable(path, result))
         elif isinstance(result, MeasuredFile):
             files.append(result)
         else:
-            first = runs.setdefault(condition_of(result.config, result.source_config), result)
-            if first is not result:  # counted twice, it would pass for a replicate
-                omissions.append(Omission(str(path), "duplicate", f"the foragers of {first.path}"))
+            first = runs.setdefault(identity_of(result.config, result.source_config), result)
+            if first is not result:
+                omissions.append(Omission.duplicate(path, first.path))
     if not (runs or files):
-        raise InputError(_why_nothing(omissions))
-    design = Design(list(runs.values())) if runs else None
+        raise InputError(why_nothing(omissions))
+    replicates = defaultdict(list)
+    for identity, run in runs.items():
+        replicates[identity.condition, identity.evolved_seed].append(run)
+    design = Design(list(map(pooled, replicates.values()))) if runs else None
     return Study(design, files, _validate(cache, workers, validation), omissions, last, method)
 
 
@@ -77,14 +83,6 @@ def _attempt(measure: Callable[[], Any]) -> Any:
         return measure()
     except InputError as error:
         return str(error)
-
-
-def _why_nothing(omissions: list[Omission]) -> str:
-    if not omissions:
-        return "found no run files and no tracking files"
-    source, state, detail = omissions[0]
-    first = f"{source}: {detail if state == UNREADABLE else f'{state} {detail}'.strip()}"
-    return first if len(omissions) == 1 else f"none of {len(omissions):,} files is usable; {first}"
 
 
 def _validate(cache: Path, workers: Workers, tracks: int) -> dict[int, pd.DataFrame]:

@@ -5,14 +5,24 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from evofor.report.conditions import REPLAYED, Condition, Design, Estimate, Sweep, estimate
-from evofor.report.content import Column, Table
+from evofor.report.conditions import (
+    REPLAYED,
+    Condition,
+    Design,
+    Estimate,
+    Sweep,
+    estimate,
+    neither_share,
+)
+from evofor.report.content import Column, Table, neither_column
 from evofor.report.runs import LATE, WAITS, MeasuredRun
 from evofor.stats.method import VERDICTS
 
 Runs = Sequence[MeasuredRun]
 Cells = dict[str, Any]
 SPREAD = "± is the standard deviation across runs or, for a single run, across its generations."
+_NEITHER = "“Neither” is the share of paths that fit neither model; their Γ says little."
+_KEY_COLUMNS = {"fitness": "fitness_function"}  # "fitness" is the column of the measured value
 _SELECTION = [
     Column("selection", "Runs"),
     Column("runs", "n", "d"),
@@ -35,15 +45,20 @@ _RATIOS = [Column(f"{w}_ratio", w.replace("_", " ").capitalize(), ".1f") for w i
 def model_comparison(design: Design) -> Table:
     def cells(runs: Runs) -> Cells:
         on_bound = estimate(runs, "on_bound").mean
-        return {fit.name: estimate(runs, fit.name) for fit in _FITS} | {"on_bound": on_bound}
+        names = "score_well_fitted", *(fit.name for fit in _FITS)
+        shares = {"on_bound": on_bound, "neither_share": neither_share(runs)}
+        return {name: estimate(runs, name) for name in names} | shares
 
     caption = (
         "Model comparison. Adjusted R² of intermittent search (IS), the Lévy walk (LW) and the "
         f"persistent walk (P), with Γ = R²_IS − R²_LW. {SPREAD} The last column is the share of "
         "Lévy fits whose γ sits on its upper bound."
     )
-    columns = [*_FITS, Column("on_bound", "γ on bound", ".0%")]
-    return _by_condition("model_comparison", caption, design, columns, cells)
+    rows = _by_condition(design, cells)
+    neither = neither_column(rows)
+    without = Column("score_well_fitted", "Γ without those" * bool(neither.heading), ".4f")
+    columns = [_FITS[0], neither, without, *_FITS[1:], Column("on_bound", "γ on bound", ".0%")]
+    return _table("model_comparison", caption, design, columns, rows)
 
 
 def occupancy(design: Design) -> Table:
@@ -78,6 +93,7 @@ def ablation_cells(product: Runs, energy: Runs) -> Cells:
         "eta_coverage_energy": after,
         "retained_percent": Estimate(retained, spread),
         "score_energy": estimate(energy, "score_late"),
+        "neither_share_energy": neither_share(energy, "_late"),
     }
 
 
@@ -93,6 +109,7 @@ def ablation(design: Design) -> Table:
         Column("eta_coverage_energy", "η_C under η_E", ".4f"),
         Column("retained_percent", "Retained (%)", ".1f"),
         Column("score_energy", "Γ under η_E", ".4f"),
+        neither_column(rows, "neither_share_energy"),
     ]
     caption = (
         f"Fitness ablation: evolution under η_E η_C against η_E alone, over the best agents of the "
@@ -112,9 +129,15 @@ def replay_pairs(design: Design, replayed: Condition) -> dict[MeasuredRun, Measu
 def replay_cells(pairs: dict[MeasuredRun, MeasuredRun], runs: Runs) -> Cells:
     scores = [run["score"] for run in runs if math.isfinite(run["score"])]
     return {
-        "same_maps": all(r.entry.values["map"] == pairs[r].entry.values["map"] for r in runs),
+        "same_maps": all(
+            file.entry.values["map"] == pairs[run].entry.values["map"]
+            for run in runs
+            for file in run.files
+        ),
         "score_evolved": estimate([pairs[run] for run in runs], "score"),
         "score_replayed": estimate(runs, "score"),
+        "neither_share_evolved": neither_share([pairs[run] for run in runs]),
+        "neither_share_replayed": neither_share(runs),
         "score_replayed_min": min(scores, default=None),
         "score_replayed_max": max(scores, default=None),
         "r2_levy_replayed": estimate(runs, "r2_levy"),
@@ -134,7 +157,9 @@ def replays(design: Design) -> Table:
     columns = [
         Column("same_maps", "Same maps" * (not all(row["same_maps"] for row in rows))),
         Column("score_evolved", f"Γ, {before}", ".4f"),
+        neither_column(rows, "neither_share_evolved", f"Neither, {before}"),
         Column("score_replayed", f"Γ, {after}", ".4f"),
+        neither_column(rows, "neither_share_replayed", f"Neither, {after}"),
         Column("score_replayed_min", "Lowest", ".4f"),
         Column("score_replayed_max", "Highest", ".4f"),
         Column("r2_levy_replayed", f"R²_LW, {after}", ".4f"),
@@ -158,7 +183,8 @@ def waiting(design: Design) -> Table:
         "across runs). The last three columns give q95/median of the intervals between returns to "
         "a site, between resources and between new sites, as the median across runs."
     )
-    return _by_condition("waiting_times", caption, design, [*_EFFICIENCIES, *_RATIOS], cells)
+    rows = _by_condition(design, cells)
+    return _table("waiting_times", caption, design, [*_EFFICIENCIES, *_RATIOS], rows)
 
 
 def across_sizes_cells(sizes: Sequence[Runs]) -> Cells:
@@ -203,30 +229,40 @@ def every_run(design: Design) -> Table:
         | {"source": str(run.path), "seed": str(run.config.seed), "trapped": run.trapped}
         | {"state": "trapped" * run.trapped, "mark": "warning" * run.trapped}
         | {column.name: run[column.name] for column in numbers}
+        | {"neither_share": neither_share([run])}
         for condition in design.conditions
-        for run in condition.runs
+        for replicate in condition.runs
+        for run in replicate.files
     ]
     labels = [Column("seed", "seed"), Column("trapped"), Column("state", "State", in_csv=False)]
     caption = (
         "Every run: its last best agent's efficiencies, its last population's median step and "
         "speed genes, the generation at which its plateau begins, and its mean Γ."
     )
-    columns = [Column("source"), *_key_columns(design, rows), *labels, *numbers]
-    return Table("runs", caption, columns, rows)
+    columns = [
+        Column("source"),
+        *_key_columns(design, rows),
+        *labels,
+        *numbers,
+        neither_column(rows),
+    ]
+    return Table("runs", _explained(caption, columns), columns, rows)
 
 
 _LANDSCAPE = [Column("landscape"), Column("label", "Landscape", in_csv=False)]
 
 
-def _by_condition(
-    name: str, caption: str, design: Design, columns: list[Column], cells: Callable[[Runs], Cells]
-) -> Table:
-    rows = [
+def _by_condition(design: Design, cells: Callable[[Runs], Cells]) -> list[Cells]:
+    return [
         _keys(design, condition) | counts | cells(condition.select(with_trapped))
         for condition in design.conditions
         for with_trapped, counts in _selections(condition.runs)
     ]
-    return _table(name, caption, design, columns, rows)
+
+
+def _explained(caption: str, columns: list[Column]) -> str:
+    shown = any(column.heading.startswith("Neither") for column in columns)
+    return f"{caption} {_NEITHER}" if shown else caption
 
 
 def _table(
@@ -237,18 +273,20 @@ def _table(
     rows: list[Cells],
     without: str = "",
 ) -> Table:
-    keys = [column for column in _key_columns(design, rows) if column.name != without]
-    return Table(name, caption, [*keys, *_SELECTION, *columns], rows)
+    keys = _key_columns(design, rows, without)
+    return Table(name, _explained(caption, columns), [*keys, *_SELECTION, *columns], rows)
 
 
-def _key_columns(design: Design, rows: list[Cells]) -> list[Column]:
+def _key_columns(design: Design, rows: list[Cells], without: str = "") -> list[Column]:
     """Of the keys that vary in the report, the page shows those that this table needs."""
     main = design.settings[design.main][0]
     keys = [
         Column(
-            key, key.replace(REPLAYED, "evaluated with") * any(r[key] != main[key] for r in rows)
+            name, key.replace(REPLAYED, "evaluated with") * any(r[name] != main[key] for r in rows)
         )
         for key in design.varying
+        if key != without
+        for name in [_KEY_COLUMNS.get(key, key)]
     ]
     return [Column("condition"), *keys, *_LANDSCAPE]
 
@@ -256,7 +294,7 @@ def _key_columns(design: Design, rows: list[Cells]) -> list[Column]:
 def _keys(design: Design, condition: Condition) -> Cells:
     landscape = condition.landscape
     names = {"condition": condition.name, "landscape": landscape.key, "label": landscape.label}
-    return names | {key: condition[key] for key in design.varying}
+    return names | {_KEY_COLUMNS.get(key, key): condition[key] for key in design.varying}
 
 
 def _selections(runs: Runs) -> Iterator[tuple[bool, Cells]]:

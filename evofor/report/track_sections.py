@@ -1,5 +1,6 @@
 """The page's sections on tracking files and on the synthetic validation."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from evofor.report.conditions import Estimate
-from evofor.report.content import Column, Figure, Section, Table
+from evofor.report.content import Column, Figure, Section, Table, neither_column
 from evofor.report.figures import tracks, validation
 from evofor.report.fits import BOUND_SAMPLE
 from evofor.report.lattice import DRAWN_UPDATES
@@ -27,6 +28,7 @@ _SHOWN = {
     "verdict": ("Verdict", ""),
     "reason": ("Reason", ""),
 }
+_MEANS = ("score", "score_well_fitted", "gain")
 _VERDICTS = [Column(name, name.capitalize().replace("Levy", "Lévy"), ",d") for name in VERDICTS]
 
 
@@ -43,7 +45,7 @@ def track_section(files: Sequence[MeasuredFile], galleries: int, bootstrap: int)
     ]
     items: list[str | Table | Figure] = [_by_file(files)]
     if not bootstrap:
-        items.append("A short track can favour either model by chance; --bootstrap 100 tests that.")
+        items.append("A track can favour either model by chance; --bootstrap 100 tests that.")
     if len(files) > galleries:
         items.append(f"Only the first {galleries:,} files are drawn; raise --galleries for more.")
     return Section("Tracks", [*items, _by_track(files), *parts[0].items], parts[1:])
@@ -81,16 +83,24 @@ def _by_file(files: Sequence[MeasuredFile]) -> Table:
     rows = [
         row
         | {"source": str(file.path), "tracks": row["trajectories"]}
-        | {name: Estimate(row[name], row[f"{name}_sd"]) for name in ("score", "gain")}
+        | {name: Estimate(row[name], row[f"{name}_sd"]) for name in _MEANS}
+        | {"neither_share": row["neither"] / fitted if fitted else math.nan}
         for file in files
         for row in [file.entry.values["summary"]]
+        for fitted in [row["trajectories"] - row["unclassified"]]
     ]
     columns = [Column("source", "File"), Column("tracks", "Tracks", ",d"), *_VERDICTS]
-    columns += [Column("score", "Γ", ".4f"), Column("gain", "R²_IS − R²_P", ".4f")]
+    neither = neither_column(rows, heading="Share neither")
+    columns += [
+        Column("score", "Γ", ".4f"),
+        neither,
+        Column("score_well_fitted", "Γ without those" * bool(neither.heading), ".4f"),
+        Column("gain", "R²_IS − R²_P", ".4f"),
+    ]
     caption = (
         "Verdicts in each file, with Γ and the gain of intermittent search over the persistent "
         "walk. ± is the standard deviation across tracks. Where the verdict is “neither”, both "
-        "models fit badly, and Γ can be large without meaning much."
+        "models fit badly, and Γ can be large without meaning much. The gain leaves those out."
     )
     return Table("tracking_files", caption, columns, rows)
 

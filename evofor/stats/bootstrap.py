@@ -9,13 +9,14 @@ import math
 import numpy as np
 
 from evofor.stats.checks import Floats, Integers
-from evofor.stats.method import MIN_BOOTSTRAP, Method
+from evofor.stats.method import MIN_BOOTSTRAP, SHORT_PAIRS, Method
 from evofor.stats.moments import Paths
 from evofor.stats.scoring import Scored, score
 from evofor.stats.simulate import Process, intermittent_process, mean_flight
 
 RULES_OUT_INTERMITTENT = 10.0
 RULES_OUT_LEVY = 4.0
+SHORT_TYPICAL, SHORT_MARGIN = 7.0, 2.0
 _LEVY_FLIGHTS = 2  # flights per frame that are followed one by one, if there are many more
 _CYCLES = 16  # of intermittent search, per frame
 _POINTS_AT_ONCE = 2**19
@@ -23,15 +24,23 @@ _PURPOSE = {"intermittent": 1, "levy": 2}
 _ROUNDING = 1e-6  # of a log moment
 
 
-def is_decided(verdict: str, to_intermittent: float, to_levy: float) -> bool:
+def is_decided(verdict: str, to_intermittent: float, to_levy: float, pairs: int) -> bool:
     """Whether the distances rule out the model that Γ speaks against.
 
     Time averages do not estimate a fresh Lévy walk's moments without bias, so a true one can lie
     far from its own simulations. It is ruled out only if intermittent search lies nearer.
+
+    A short Lévy walk has seldom met its long flights, so its fitted γ goes to the bound and the
+    simulations are of the wrong walk. Both models then lie about equally far, and chance says which
+    is nearer. So a short path must be typical of intermittent search, and far nearer to it.
     """
-    if verdict == "intermittent":
+    if verdict != "intermittent":
+        return to_intermittent > RULES_OUT_INTERMITTENT
+    if pairs >= SHORT_PAIRS:
         return to_levy > RULES_OUT_LEVY and to_levy > to_intermittent
-    return to_intermittent > RULES_OUT_INTERMITTENT
+    return to_intermittent < SHORT_TYPICAL and to_levy > max(
+        RULES_OUT_LEVY, SHORT_MARGIN * to_intermittent
+    )
 
 
 def intermittent_stand_in(

@@ -1,5 +1,6 @@
 """Classify many trajectories, from run files or from users' tracks, into one tidy table."""
 
+import glob
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import numpy as np
 from evofor.errors import InputError
 from evofor.stats.checks import Floats, Integers, whole_number
 from evofor.stats.cluster import SlurmWorkers, run_tasks
-from evofor.stats.conditions import condition_of
+from evofor.stats.conditions import RunIdentity, identity_of
 from evofor.stats.method import METHOD_VERSION, Method
 from evofor.stats.moments import Paths
 from evofor.stats.verdicts import Columns, judge
@@ -51,6 +52,8 @@ class Classified:
     """One row a trajectory, in the order given. docs/classification.md explains the columns."""
     failures: list[str]
     """A line for each run file that could not be read whole. It has no rows in the table."""
+    duplicates: dict[str, str]
+    """Each file that repeats an earlier one's run, and that earlier file. It has no rows either."""
 
 
 class _Task(NamedTuple):
@@ -58,6 +61,7 @@ class _Task(NamedTuple):
     rows: int
     labels: dict[str, Any]
     work: Callable[[], Columns | str]
+    identity: RunIdentity | None = None
 
 
 def classify_many(
@@ -75,15 +79,18 @@ def classify_many(
 ) -> Classified:
     """Classify the `last` best trajectories of each run file (None for all), and any tracks.
 
-    `tracks` maps a source's name to its tracks. The work runs on `workers` cores of this machine,
-    by default all; or at the address of a Dask `scheduler`; or on `SlurmWorkers`, with `workers`
-    processes in each job. The table is the same in every case. `progress(done, total)` counts
-    trajectories. The other keywords are those of `classify`.
+    `runs` are files, not folders or globs, and copies of a run count once. `tracks` maps a source's
+    name to its tracks. The work runs on `workers` cores of this machine, by default all; or at the
+    address of a Dask `scheduler`; or on `SlurmWorkers`, with `workers` processes in each job. The
+    table is the same in every case. `progress(done, total)` counts trajectories. The other keywords
+    are those of `classify`.
     """
     method = Method(lags=lags, levy_max_exponent=levy_max_exponent, bootstrap=bootstrap, seed=seed)
     if last is not None:
         last = whole_number("last", last, 1, 10**9)
     paths = [runs] if isinstance(runs, str | os.PathLike) else list(runs)
+    for path in paths:
+        _require_file(os.fspath(path))
     tasks: list[_Task] = []
     failures: dict[int, str] = {}
     for source, path in enumerate(paths):
@@ -110,8 +117,33 @@ def classify_many(
             failures.setdefault(task.source, result)
         else:
             parts.append((task, result))
-    table = _table([part for part in parts if part[0].source not in failures], method)
-    return Classified(table, [failures[source] for source in sorted(failures)])
+    parts = [part for part in parts if part[0].source not in failures]
+    copies = _copies(task for task, _ in parts)  # only now, since the first may prove damaged
+    return Classified(
+        _table([part for part in parts if part[0].source not in copies], method),
+        [failures[source] for source in sorted(failures)],
+        {os.fspath(paths[copy]): os.fspath(paths[first]) for copy, first in copies.items()},
+    )
+
+
+def _require_file(name: str) -> None:
+    if name and Path(name).is_dir():
+        kind, pattern = "folder", str(Path(glob.escape(name), "**", "*.h5"))
+    elif glob.has_magic(name) and not os.path.lexists(name):
+        kind, pattern = "glob", name
+    else:
+        return
+    raise InputError(
+        f"{name}: classify_many takes run files, not a {kind}; give it "
+        f"sorted(glob.glob({pattern!r}, recursive=True)), or use `evofor classify`"
+    )
+
+
+def _copies(tasks: Iterable[_Task]) -> dict[int, int]:
+    """The sources that hold an earlier one's run, each with that earlier one."""
+    firsts: dict[RunIdentity, int] = {}
+    originals = {t.source: firsts.setdefault(t.identity, t.source) for t in tasks if t.identity}
+    return {source: first for source, first in originals.items() if source != first}
 
 
 def paths_of(tracks: Sequence[Track]) -> Paths:
@@ -134,8 +166,8 @@ def _cost(points: int, method: Method) -> int:
 
 def _run_tasks(source: int, path: str, last: int | None, method: Method) -> list[_Task]:
     with open_run(path) as run:
-        condition, seed = condition_of(run.config, run.source_config)
-        labels = {"source": path, "condition": condition, "seed": seed}
+        identity = identity_of(run.config, run.source_config)
+        labels = {"source": path, "condition": identity.condition, "seed": identity.evolved_seed}
         labels["trapped"] = run.summary().trapped
         generations = range(run.generations)[-last if last else 0 :]
         step = max(_TASK_POINTS // _cost(run.config.lifespan, method), 1)
@@ -146,6 +178,7 @@ def _run_tasks(source: int, path: str, last: int | None, method: Method) -> list
             len(part),
             labels | {"generation": np.array(part)},
             partial(_classify_generations, whole_path, part, method, METHOD_VERSION),
+            identity,
         )
         for part in (generations[i : i + step] for i in range(0, len(generations), step))
     ]

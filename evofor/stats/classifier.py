@@ -97,7 +97,8 @@ def classify(
     skipped in `frames`, which otherwise counts the rows. `dt` is the time from frame to frame, and
     sets the parameters' unit. `lags` are in frames; the default is the paper's 28, from 1 to 39.
     With `bootstrap` (100 is enough), that many paths are simulated from each of the two fitted
-    models, and a verdict that they do not support becomes "undecided".
+    models, and a verdict that they do not support becomes "undecided". So does that of any path of
+    under about 1,000 points. Without `bootstrap`, short paths lean to "intermittent".
     """
     method = Method(lags=lags, levy_max_exponent=levy_max_exponent, bootstrap=bootstrap, seed=seed)
     dt, points = positive_number("dt", dt), path_array(xy)

@@ -1,11 +1,11 @@
 """Which runs are replicates of one another, and what they say together."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from evofor.config import DEFAULTS, Config
 from evofor.stats.fitting import MIN_EXPONENT
-from evofor.stats.method import VERDICTS
+from evofor.stats.method import SHORT_PAIRS, VERDICTS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +28,19 @@ def condition_of(config: Config, source_config: Config | None = None) -> tuple[s
     return name, evolved.seed
 
 
+class RunIdentity(NamedTuple):
+    """Files that agree in all three are copies. Those that agree in the first two are replays of
+    one run on different fresh maps, which are averaged into one replicate."""
+
+    condition: str
+    evolved_seed: int
+    lived_seed: int
+
+
+def identity_of(config: Config, source_config: Config | None = None) -> RunIdentity:
+    return RunIdentity(*condition_of(config, source_config), config.seed)
+
+
 def _describe(values: dict[str, Any], usual: dict[str, Any]) -> str:
     keys = sorted(values, key=lambda key: key != "landscape")
     return " ".join(
@@ -44,22 +57,24 @@ def summarise(table: "pd.DataFrame") -> "pd.DataFrame":
     `r2_` and `gain` (r2_intermittent − r2_persistent) are means of those means, and each `_sd` is
     their sample standard deviation: NaN for one replicate. Files that share a condition and a seed
     hold the same foragers, and count as one. Trapped runs are counted in `trapped`, and are part of
-    every mean but `score_untrapped`. `score_well_fitted` leaves out the verdict "neither", where Γ
-    means little. The counts of verdicts are of trajectories, and so is
-    `exponent_on_bound`, the number of Lévy fits whose γ sits on its upper bound.
+    every mean but `score_untrapped`. `score_well_fitted` and `gain` leave out the verdict
+    "neither", where a difference of R² means little. The counts of verdicts are of trajectories,
+    and so are `short`, those fitted on too few pairs of points to trust, and `exponent_on_bound`,
+    the Lévy fits whose γ sits on its upper bound.
     """
     import pandas as pd
 
     rows = table.reset_index(drop=True)
-    rows = rows.reindex(columns=rows.columns.union(["seed", "trapped"], sort=False))
-    is_run = rows["seed"].notna()
+    rows = rows.reindex(columns=rows.columns.union(["seed", "trapped", "pairs_min"], sort=False))
+    is_run, described = rows["seed"].notna(), rows["verdict"] != "neither"
     on_bound = rows["at_bound"].fillna("").astype(str).str.contains("levy_exponent")
     rows = rows.assign(
         replicate=pd.Series(pd.factorize(rows["seed"])[0]).where(is_run, -1 - rows.index),
         is_run=is_run,
         trapped=rows["trapped"].astype("boolean").fillna(False).astype(bool),
-        score_well_fitted=rows["score"].where(rows["verdict"] != "neither"),
-        gain=rows["r2_intermittent"] - rows["r2_persistent"],
+        score_well_fitted=rows["score"].where(described),
+        gain=(rows["r2_intermittent"] - rows["r2_persistent"]).where(described),
+        short=rows["score"].notna() & (rows["pairs_min"] < SHORT_PAIRS),
         exponent_on_bound=on_bound & (rows["levy_exponent"] > 2 * MIN_EXPONENT),
     )
     per_replicate = rows.groupby(["condition", "replicate"], sort=False)
@@ -77,6 +92,7 @@ def summarise(table: "pd.DataFrame") -> "pd.DataFrame":
     untrapped = means["score"].where(~trapped).groupby("condition", sort=False)
     summary |= {"score_untrapped": untrapped.mean(), "score_untrapped_sd": untrapped.std()}
     summary["exponent_on_bound"] = by_row["exponent_on_bound"].sum()
+    summary["short"] = by_row["short"].sum()
     for verdict in VERDICTS:
         summary[verdict] = (rows["verdict"] == verdict).groupby(rows["condition"], sort=False).sum()
     return pd.DataFrame(summary).rename_axis("condition").reset_index()

@@ -17,12 +17,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 HDF5_SUFFIXES = (".h5", ".hdf5")
+_OWN_COLUMNS = (b",r2_intermittent,", b",m2_intermittent,")
 _ROWS_AT_ONCE = 2000
 _FORMULA = re.compile(r"(?![-+]?[0-9.]+\Z)(?:\s*[-+=@]|[\t\r])")
 
 
-def check_table_path(path: StrPath) -> None:
-    """Refuse a path that `save_table` should not or could not write."""
+def check_table_path(path: StrPath, header: str | None = None) -> None:
+    """Refuse a path that `save_table` should not or could not write.
+
+    Only a table that evofor saved may be replaced, or a CSV whose first line is `header`.
+    """
     target = Path(path)
     if target.suffix.lower() not in (".csv", *HDF5_SUFFIXES):
         raise InputError(f"{path}: a table's name must end in .csv, .h5 or .hdf5")
@@ -30,25 +34,34 @@ def check_table_path(path: StrPath) -> None:
         raise InputError(f"{path}: there is no folder {target.parent}")
     if target.is_dir() or not os.access(target.parent, os.W_OK):
         raise InputError(f"{path}: cannot be written as a file")
-    holds_data = target.exists() and target.stat().st_size
-    if target.suffix.lower() in HDF5_SUFFIXES and holds_data and not is_saved_table(target):
+    if not (target.exists() and target.stat().st_size) or is_saved_table(target):
+        return
+    if target.suffix.lower() in HDF5_SUFFIXES:
         raise InputError(f"{path}: exists and may be a run file; choose another name")
+    if header is None or _first_line(target) != header.encode(errors="backslashreplace"):
+        raise InputError(f"{path}: exists and is not a table saved by evofor; choose another name")
 
 
 def is_saved_table(path: Path) -> bool:
+    """Whether this is a table of verdicts or of curves."""
     if path.suffix.lower() in HDF5_SUFFIXES:
         return hdf5.is_table(path)
+    header = _first_line(path)
+    return header.startswith(b"source,") and any(mark in header for mark in _OWN_COLUMNS)
+
+
+def _first_line(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            header = file.readline(2000)
+            return file.readline(2**16)
     except OSError:
-        return False
-    return header.startswith(b"source,") and b"_intermittent," in header
+        return b""
 
 
 def save_table(table: "pd.DataFrame", path: StrPath) -> None:
     """Write a table from `classify_many`, whole or not at all. The suffix names the format."""
-    check_table_path(path)
+    header = ",".join(table.columns) + "\n"
+    check_table_path(path, header)
     if Path(path).suffix.lower() in HDF5_SUFFIXES:
         columns = {name: _plain_array(table[name]) for name in table}
         return hdf5.write_table(path, columns, table.attrs.get("method", {}))
@@ -56,7 +69,7 @@ def save_table(table: "pd.DataFrame", path: StrPath) -> None:
         replacing(path) as temporary,
         temporary.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
     ):
-        file.write(",".join(table.columns) + "\n")
+        file.write(header)
         for start in range(0, len(table), _ROWS_AT_ONCE):
             part = table.iloc[start : start + _ROWS_AT_ONCE]
             cells = [_cells(part[name]) for name in part]

@@ -9,7 +9,7 @@ from evofor.errors import InputError
 from evofor.stats.checks import positive_number, whole_number
 from evofor.stats.levy_shape import MAX_EXPONENT
 
-METHOD_VERSION = 1
+METHOD_VERSION = 2
 """Raised whenever the same input would be classified differently, so that a cache can key on it."""
 
 PAPER_LAGS = tuple(sorted({int(2 ** (n / 10)) for n in range(54)}))
@@ -18,6 +18,9 @@ MIN_PAIRS = 10  # a path's lags with fewer pairs are left out of its fits
 MAX_LAGS, MAX_LAG = 1000, 10**7
 BAD_FIT = 0.9  # if both models' R² is lower, the verdict is "neither"
 TIE = 1e-9  # a smaller |Γ| is rounding: both models hold a straight line, for one
+# A path's length is counted in pairs of points at its poorest fitted lag, so that gaps count.
+SHORT_PAIRS = 7500  # with fewer, Γ leans to "intermittent", and the bootstrap asks for more
+DECIDABLE_PAIRS = 950  # with fewer, the bootstrap decides nothing; 989 points without a gap
 MIN_BOOTSTRAP, MAX_BOOTSTRAP = 20, 10_000
 VERDICTS = ("intermittent", "levy", "neither", "undecided", "unclassified")
 
@@ -54,6 +57,21 @@ class Method:
     def record(self) -> dict[str, object]:
         """What a table keeps of how it was made."""
         return vars(self) | {"version": METHOD_VERSION}
+
+
+def short_warning(count: int, method: Method) -> str:
+    """What every summary says if `count` of its paths are short."""
+    return (
+        f"Short paths, with under {SHORT_PAIRS:,} pairs of points at some lag: {count:,}. These "
+        "lean to “intermittent”: a true Lévy walk has Γ > 0 about half the time at 500 points, and "
+        "mostly at 100. "
+        + (
+            "The bootstrap allows for that in the verdicts, but not in Γ, and"
+            if method.bootstrap
+            else "--bootstrap 100 allows for that in the verdicts, and"
+        )
+        + f" decides none with under {DECIDABLE_PAIRS:,} pairs."
+    )
 
 
 def _check_lags(lags: Iterable[int]) -> tuple[int, ...]:

@@ -46,7 +46,7 @@ def test_a_folder_is_summarised_by_condition_and_left_unchanged(runs, classify, 
     status, out, err = classify(runs, "-o", tmp_path / "out.csv", "--last", 10)
     table = pd.read_csv(tmp_path / "out.csv")
     assert (status, len(table)) == (0, 30)
-    assert err == f"unfinished, and left out: {runs / 'runs' / 'c.h5'}\n"
+    assert err == f"evofor: left out {runs / 'runs' / 'c.h5'} (stopped): at generation 0\n"
     means = table[:20].groupby("source")["score"].mean()
     assert f"{means.mean():.5f} ± {means.std():.5f}" in out
     assert "2, of which" in out and "evaluated with p_cue=0.0" in out
@@ -75,7 +75,7 @@ def test_the_method_flags_reach_the_fits(small_run, classify, tmp_path):
 def test_a_damaged_file_is_named_and_the_rest_finish(small_run, command, tmp_path):
     (tmp_path / "cut.h5").write_bytes(small_run.read_bytes()[:5000])
     done = command("classify", tmp_path / "cut.h5", small_run, "-o", tmp_path / "out.csv")
-    assert done.returncode == 1 and "cut.h5: the file is truncated" in done.stderr
+    assert done.returncode == 1 and "cut.h5 (unreadable): the file is truncated" in done.stderr
     assert len(pd.read_csv(tmp_path / "out.csv")) == 50
 
 
@@ -115,12 +115,38 @@ def test_no_input_and_no_run_file_is_overwritten(lab_file, small_run, classify, 
         assert status == 2 and message in err and target.read_bytes() == before
 
 
+@pytest.mark.parametrize("flag", ["-o", "--curves"])
+def test_only_a_saved_table_is_replaced(flag, lab_file, classify, tmp_path):
+    raw = shutil.copy(lab_file[0], tmp_path / "raw.csv")
+    status, _, err = classify(flag, raw, lab_file[0])
+    assert status == 2 and "not a table saved by evofor" in err
+    assert raw.read_bytes() == lab_file[0].read_bytes()
+    (out := tmp_path / "out.csv").touch()
+    first = classify(lab_file[0], flag, out)
+    status, again, err = classify(lab_file[0], out, flag, out)  # as the shell's *.csv gives
+    assert (status, again) == (0, first[1]) and "out.csv (table)" in err
+
+
+def test_a_copy_of_a_run_changes_no_count(small_run, classify, tmp_path):
+    copy = shutil.copy(small_run, tmp_path / "copy.h5")
+    status, out, err = classify(small_run, copy, "--last", 5)
+    assert (status, out) == classify(small_run, "--last", 5)[:2]
+    assert err == f"evofor: left out {copy} (duplicate): the same run as {small_run}\n"
+
+
+@pytest.mark.parametrize("flags", [[], ["--bootstrap", 20]])
+def test_the_summary_warns_of_short_tracks_only(flags, lab_file, classify, tmp_path):
+    np.save(tmp_path / "long.npy", evofor.simulate_levy(8000, 1.5, 1, 1))
+    assert "Short paths" in classify(lab_file[0], *flags)[1]
+    assert "Short paths" not in classify(tmp_path / "long.npy", *flags)[1]
+
+
 @pytest.mark.parametrize(
     ("args", "message"),
     [
         (["absent.h5"], "absent.h5: no such file"),
         (["*.nothing"], "matches no run files"),
-        (["."], "holds no finished run files"),
+        (["."], "found no run files"),
         (["--last", "0"], "--last"),
         (["--lags", "1-3"], "different lags"),
         (["--lags", "1.5"], "--lags"),

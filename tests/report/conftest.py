@@ -79,6 +79,7 @@ def read_csv():
 @pytest.fixture
 def saved_rows(read_csv, tmp_path):
     def save(table):
+        (tmp_path / "table.csv").unlink(missing_ok=True)
         write_csv(table, tmp_path / "table.csv")
         return read_csv(tmp_path / "table.csv")
 

@@ -34,6 +34,13 @@ def test_a_lone_run_has_its_spread_across_generations(study, campaign, saved_row
     assert float(row["score_sd"]) == pytest.approx(scores.std())
 
 
+def test_the_fitness_function_and_the_fitness_have_a_column_each(study, saved_rows):
+    for table in (tables.waiting(study.design), tables.every_run(study.design)):
+        rows = saved_rows(table)
+        assert {row["fitness_function"] for row in rows} == {"product", "energy"}
+        assert all(float(row["fitness"]) > 0 for row in rows)
+
+
 def test_occupancy_counts_each_map_once(study, campaign, saved_rows):
     shares = []
     for path in runs_of(campaign, "runs/uniform*size-101*"):

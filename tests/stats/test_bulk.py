@@ -41,6 +41,22 @@ def test_a_file_damaged_midway_loses_all_its_rows_and_no_others(small_run, tmp_p
     assert "damaged.h5: damaged" in result.failures[0] and "absent.h5" in result.failures[1]
 
 
+def test_a_folder_or_a_glob_is_refused_with_the_remedy(small_run):
+    for name, kind in ((small_run.parent, "folder"), ([f"{small_run.parent}/*.h5"], "glob")):
+        with pytest.raises(evofor.InputError, match=f"not a {kind}; give it sorted"):
+            evofor.classify_many(name)
+
+
+def test_a_saved_summary_can_be_saved_again_but_not_over_other_data(small_run, tmp_path):
+    summary = evofor.summarise(evofor.classify_many(small_run, last=1).table)
+    for _ in range(2):
+        evofor.save_table(summary, tmp_path / "summary.csv")
+    (raw := tmp_path / "raw.csv").write_text("source,x,y\na,1,2\n")
+    with pytest.raises(evofor.InputError, match="not a table saved by evofor"):
+        evofor.save_table(summary, raw)
+    assert raw.read_text() == "source,x,y\na,1,2\n"
+
+
 def test_nothing_to_classify_gives_an_empty_table():
     table = evofor.classify_many().table
     assert table.empty and "score" in table and evofor.summarise(table).empty
@@ -75,7 +91,7 @@ def test_uncertainty_comes_from_run_level_means():
         trapped=[False] * 5 + [True] * 2 + [False],
         r2_intermittent=0.99,
         r2_levy=0.9,
-        r2_persistent=0.98,
+        r2_persistent=[0.98] * 5 + [-30, np.nan, 0.98],
         levy_exponent=[2, 2, 1e-4, 1.5, 2, 2, np.nan, 2],
         at_bound=["levy_exponent"] * 3 + [""] + ["levy_exponent"] * 2 + ["", "levy_exponent"],
         verdict=["intermittent"] * 5 + ["neither", "unclassified", "levy"],

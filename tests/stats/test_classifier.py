@@ -123,6 +123,29 @@ def test_the_bootstrap_withholds_the_verdicts_that_the_sign_gets_wrong():
     assert min(counts.loc["intermittent", "intermittent"], counts.loc["levy", "levy"]) >= 13
 
 
+def test_a_short_path_is_undecided_with_a_reason_and_gaps_count():
+    xy = synthetic_path("intermittent", 0, 2000)[0]
+    assert evofor.classify(xy, bootstrap=20).reason == ""
+    gappy = xy.copy()
+    gappy[np.arange(2000) % 100 >= 70] = np.nan  # 1,400 points, but 791 pairs at lag 39
+    for short, pairs in ((xy[:500], 461), (gappy, 791)):
+        fit = evofor.classify(short, bootstrap=20)
+        assert fit.verdict == "undecided" and f"too short to decide: {pairs} pairs" in fit.reason
+        assert fit.score == evofor.classify(short).score
+
+
+def test_short_intermittent_search_can_still_be_decided():
+    verdicts = validate(8, 1000, ["intermittent"], bootstrap=100, workers=1)["verdict"]
+    assert set(verdicts) - {"undecided"} == {"intermittent"}
+
+
+def test_a_short_levy_walk_about_as_far_from_both_models_is_undecided():
+    table = validate(30, 1000, ["hard_levy"], bootstrap=100, workers=1)
+    nearer = table["distance_levy"] > table["distance_intermittent"].clip(lower=4)
+    assert (nearer & (table["score"] > 0)).any()
+    assert "intermittent" not in set(table["verdict"])
+
+
 def test_the_bootstrap_is_repeatable_and_leaves_the_fit_alone():
     first, again, other = (evofor.classify(WALK, bootstrap=20, seed=seed) for seed in (1, 1, 2))
     assert first.distance_levy == again.distance_levy != other.distance_levy

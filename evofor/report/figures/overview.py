@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from evofor.model.summary import TRAPPED_SPEED, TRAPPED_STEP
-from evofor.report.conditions import Condition
+from evofor.report.conditions import Condition, neither_share
 from evofor.report.figures import style
 
 DRAWN_ROWS = 40
@@ -30,6 +30,8 @@ def scores(rows: Sequence[tuple[str, Sequence[Condition]]]) -> Figure:
             _draw_runs(axes, condition, [(run["score"], height) for run in condition.runs])
         runs = [run for condition in group for run in condition.runs]
         counts.append(f"{sum(run.trapped for run in runs)} of {len(runs)}")
+        if (share := neither_share(runs)) > 0:
+            counts[-1] += f" ({share:.1%} of fits “neither”)"
     conditions = [condition for _, group in rows for condition in group]
     style.score_scale(axes, "x", [run["score"] for c in conditions for run in c.runs])
     axes.set(xlabel="Γ (positive favours intermittent search)", ylim=(len(rows) - 0.5, -0.5))
