@@ -83,7 +83,7 @@ def are_short_dates(values: Floats, expected: bool) -> bool:
     if not 0 < len(known) < 40_000 or (known % 1).any() or known[0] < 10_100 or known[-1] >= 1e6:
         return False
     readings = [days for order in _STATED_DATES.values() if (days := _days(known, order))]
-    if not readings or (expected and known[-1] >= 100_000):  # five digits may be a serial date
+    if expected or not readings:
         return bool(readings)
     as_clock = known // 10_000 * 3600 + known // 100 % 100 * 60 + known % 100
     rivals = [known, as_clock] if likely_clocks(known) else [known]

@@ -65,7 +65,8 @@ def read_moments(
         if form == "frames" or (form is None and "frame" in (heading.role, unit)):
             whole = not np.any(values % 1 > 0)
             return Times(values, "frame" if whole else unit, label, counts_frames=whole)
-        if form is None and digits.are_short_dates(values, heading.role == "date" or bool(order)):
+        expected = bool(order) or (heading.role == "date" and _six_digits(table, first))
+        if form is None and digits.are_short_dates(values, expected):
             return Times(parse_dates(_dashed(values), order, notes)[0], "s", label)
         if form := form or _digit_format(table, first, False, notes):
             if form in ("hh:mm", "mm:ss"):
@@ -78,6 +79,11 @@ def read_moments(
 
 def _spelled(cells: list[str]) -> bool:
     return 2 * sum(is_moment(cell) and not is_number(cell) for cell in cells) > len(cells)
+
+
+def _six_digits(table: Table, column: int) -> bool:
+    """Five digits may be a date that lost its 0, but also a spreadsheet's count of days."""
+    return any(len(cell.strip()) == 6 for cell in table.text(column))
 
 
 def _heading(table: Table, column: int) -> str:
@@ -142,7 +148,7 @@ def _joined(
     if count == 3:
         days = _filled("{}-{}-{}", *map(table.text, day))
     elif all(cell.strip().isdecimal() for cell in cells):
-        if digits.are_short_dates(table.numbers(day[0]), True):
+        if digits.are_short_dates(table.numbers(day[0]), bool(order) or _six_digits(table, day[0])):
             days = _dashed(table.numbers(day[0]))
         elif all(len(cell) < 6 for cell in cells):
             days = _filled("{} days", days)
