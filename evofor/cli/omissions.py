@@ -13,7 +13,7 @@ def omission_lines(omissions: Sequence[Omission], all_faults: bool = False) -> I
     faults = sum(omission.is_fault for omission in omissions)
     shown = max(_SHOWN, faults * all_faults)
     ordered = sorted(omissions, key=lambda omission: not omission.is_fault)
-    for source, state, detail in ordered[:shown]:
-        yield printable(f"evofor: left out {source} ({state}){': ' * bool(detail)}{detail}")
+    for omission in ordered[:shown]:
+        yield printable(f"evofor: left out {omission.describe()}")
     if ordered[shown:]:
         yield f"evofor: and more: {tally(ordered[shown:])}"

@@ -19,13 +19,14 @@ from evofor.store.state import checkpoint_folder, run_state
 from evofor.tracks import is_track_file
 
 UNREADABLE = "unreadable"
+_NOTHING = "found no run files and no tracking files"
 
 
 class Omission(NamedTuple):
     """A run or a tracking file that is left out."""
 
     source: str
-    state: str  # a campaign's word for it, or "unreadable", "unlisted", "duplicate" or "table"
+    state: str  # a campaign's word for it, or unreadable, unlisted, duplicate, table or empty
     detail: str
 
     @classmethod
@@ -35,6 +36,9 @@ class Omission(NamedTuple):
     @classmethod
     def duplicate(cls, path: StrPath, original: StrPath) -> Self:
         return cls(str(path), "duplicate", f"the same run as {original}")
+
+    def describe(self) -> str:
+        return f"{self.source} ({self.state}){': ' * bool(self.detail)}{self.detail}"
 
     @property
     def is_fault(self) -> bool:
@@ -49,9 +53,10 @@ def tally(omissions: Iterable[Omission]) -> str:
 
 def why_nothing(omissions: Sequence[Omission]) -> str:
     if not omissions:
-        return "found no run files and no tracking files"
-    source, state, detail = omissions[0]
-    first = f"{source}: {detail if state == UNREADABLE else f'{state} {detail}'.strip()}"
+        return _NOTHING
+    first = omissions[0].describe()
+    if omissions[0].state == UNREADABLE:
+        first = f"{omissions[0].source}: {omissions[0].detail}"
     return first if len(omissions) == 1 else f"none of {len(omissions):,} files is usable; {first}"
 
 
@@ -73,7 +78,7 @@ class Inputs:
         elif not self._is_new(path):
             return
         elif path.is_file() and is_saved_table(path):  # as the shell's `*.csv` gives on a rerun
-            self.omissions.append(Omission(str(path), "table", "of results, which is no input"))
+            self.omissions.append(Omission(str(path), "table", "holds results, not runs or tracks"))
         elif os.path.lexists(path):
             (self.runs if _is_run(path) else self.tracks).append(path)
         else:
@@ -168,7 +173,7 @@ def find_inputs(names: Iterable[StrPath]) -> Inputs:
         for match in found:
             inputs.add(match)
         if inputs.encountered == before:
-            raise InputError(f"{name}: found no run files and no tracking files")
+            inputs.omissions.append(Omission(name, "empty", _NOTHING))
     included = {str(path) for path in inputs.runs}
     inputs.omissions = [item for item in inputs.omissions if item.source not in included]
     return inputs

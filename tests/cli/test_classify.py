@@ -127,6 +127,12 @@ def test_only_a_saved_table_is_replaced(flag, lab_file, classify, tmp_path):
     assert (status, again) == (0, first[1]) and "out.csv (table)" in err
 
 
+def test_an_empty_folder_is_named_and_stops_nothing_else(small_run, classify, tmp_path):
+    message = f"{tmp_path} (empty): found no run files and no tracking files\n"
+    assert classify(tmp_path) == (2, "", f"evofor: {message}")
+    assert classify(small_run, tmp_path, "--last", 1)[::2] == (0, f"evofor: left out {message}")
+
+
 def test_a_copy_of_a_run_changes_no_count(small_run, classify, tmp_path):
     copy = shutil.copy(small_run, tmp_path / "copy.h5")
     status, out, err = classify(small_run, copy, "--last", 5)
@@ -146,7 +152,6 @@ def test_the_summary_warns_of_short_tracks_only(flags, lab_file, classify, tmp_p
     [
         (["absent.h5"], "absent.h5: no such file"),
         (["*.nothing"], "matches no run files"),
-        (["."], "found no run files"),
         (["--last", "0"], "--last"),
         (["--lags", "1-3"], "different lags"),
         (["--lags", "1.5"], "--lags"),
