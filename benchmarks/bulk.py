@@ -13,6 +13,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import h5py
+
 import evofor
 
 
@@ -37,8 +39,10 @@ def main() -> None:
         folder, config = Path(name), evofor.Config(landscape="levy:2.0")
         runs = [folder / f"run{index}.h5" for index in range(20)]
         evofor.evolve(config, runs[0])
-        for copy in runs[1:]:
+        for seed, copy in enumerate(runs[1:], config.seed + 1):
             shutil.copy(runs[0], copy)
+            with h5py.File(copy, "r+") as file:  # or `classify` would count the copies once
+                file.attrs["config"] = config.replace(seed=seed).to_json()
         tables = {workers: folder / f"table{workers}.csv" for workers in (1, args.workers)}
         trials = [
             [classify(runs, table, workers) for workers, table in tables.items()]
@@ -46,6 +50,8 @@ def main() -> None:
         ]
         if tables[1].read_bytes() != tables[args.workers].read_bytes():
             sys.exit("the tables differ")
+        if tables[1].read_bytes().count(b"\n") != 1 + len(runs) * config.generations:
+            sys.exit("the table lacks rows")
         _, small = classify(runs[:2], tables[1], args.workers)
     count = len(runs) * config.generations
     best = [min(column) for column in zip(*trials, strict=True)]
