@@ -23,12 +23,12 @@ from whole_run import MPIEXEC
 import evofor
 from evofor.engine.evaluator import Evaluator
 from evofor.engine.loop import run_generations
-from evofor.engine.recorder import Recorder
+from evofor.engine.recorder import Recorder, segment_length
 from evofor.engine.world import World, current_world
 from evofor.model.habitat import Habitat
 from evofor.store.checkpoint import Checkpoint, Header
 from evofor.store.output import Output
-from evofor.store.segment import Segment
+from evofor.store.segment import Segment, join
 
 EVOLVED = np.load(Path(__file__).parent / "baseline/cases.npz")["uniform_genomes"].astype(np.int16)
 LARGE_MESSAGE = 2**23
@@ -77,13 +77,13 @@ def one_rank(config: evofor.Config, ranks: int) -> tuple[float, list[Segment]]:
 
 def storing(config: evofor.Config, segments: list[Segment]) -> float:
     """Seconds a generation that the master spends on checkpoints and the merge: the serial part."""
-    repeats = max(2**26 // sum(part.nbytes for segment in segments for part in segment), 1)
-    config = config.replace(generations=config.generations * repeats)
+    parts = segments * max(segment_length(config) // config.generations, 1)
+    config = config.replace(generations=3 * sum(len(part.scores) for part in parts))
     header = Header(config, None, {}, evofor.make_landscape(config))
     with tempfile.TemporaryDirectory() as folder:
         checkpoint, began = Checkpoint(Path(folder, "run.h5")), time.perf_counter()
-        for segment in segments * repeats:
-            checkpoint.append(segment)
+        for _ in range(3):
+            checkpoint.append(join(parts))
         Output(checkpoint, header, None).finish(threading.Event())
         checkpoint.close()
         return (time.perf_counter() - began) / config.generations
@@ -97,7 +97,7 @@ def main() -> None:
     bandwidth = LARGE_MESSAGE / large
     print(f"measured exchange: {latency * 1e6:.0f} µs, and {bandwidth / 1e9:.1f} GB/s")
     print("PROJECTED ms a generation   one core  serial share  a rank  messages  storing  speed-up")
-    for population, generations, worlds in ((40, 480, (8, 40)), (40_000, 2, (100, 1000))):
+    for population, generations, worlds in ((40, 690, (8, 40)), (40_000, 2, (100, 1000))):
         config = evofor.Config(population=population, generations=generations)
         alone, segments = one_rank(config, 1)
         store = storing(config, segments)

@@ -1,5 +1,6 @@
 """A full-size run: what surrounds the kernel, start-up, memory, and threads and ranks."""
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -8,7 +9,9 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -87,23 +90,45 @@ def start_up() -> None:
 
 
 def scaling(output: Path, landscape: str) -> None:
-    """Whole commands, so start-up and the final merge count as serial time."""
-    command = [EVOFOR, "run", "-o", output, "--overwrite", "--quiet", "--landscape", landscape]
-    contenders = {f"{n} threads": partial(run, *command, "--workers", n) for n in (1, 2)}
-    contenders |= {f"{n} ranks": partial(run, MPIEXEC, "-n", n, *command) for n in (2, 4)}
-    time = best_seconds(contenders, rounds=5)
-    print(f"{landscape}:", ", ".join(f"{name} {seconds:.2f} s" for name, seconds in time.items()))
-    print_ratio(
-        "speed of two threads over one", time["1 threads"] / time["2 threads"], at_least=1.7
-    )
-    print_ratio("speed of two ranks over one", time["1 threads"] / time["2 ranks"], at_least=1.7)
-    print_ratio("time of four ranks over two", time["4 ranks"] / time["2 ranks"], at_most=1.5)
+    """Whole commands, with start-up and the merge; and their generations alone, as recorded."""
+    command = [EVOFOR, "run", "--overwrite", "--quiet", "--landscape", landscape, "--workers"]
+    launches: dict[str, list[object]] = {
+        "one": [*command, 1],
+        "two threads": [*command, 2],
+        "two ranks": [MPIEXEC, "-n", 2, *command, 1],
+        "four ranks": [MPIEXEC, "-n", 4, *command, 1],
+    }
+    generations = dict.fromkeys(launches, float("inf"))
+
+    def launch(name: str) -> None:
+        run(*launches[name], "-o", output)
+        with evofor.open_run(output) as done:
+            began, ended = (
+                datetime.fromisoformat(done.provenance[k]) for k in ("started", "finished")
+            )
+        generations[name] = min(generations[name], (ended - began).total_seconds())
+
+    def side_by_side() -> None:
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(lambda k: run(*launches["one"], "-o", f"{output}{k}"), range(2)))
+
+    contenders: dict[str, Any] = {name: partial(launch, name) for name in launches}
+    whole = best_seconds(contenders | {"two separate runs": side_by_side}, rounds=5)
+    for scope, time_of in (("whole commands", whole), ("generations alone", generations)):
+        print(f"{landscape}, {scope}:", ", ".join(f"{k} {s:.2f} s" for k, s in time_of.items()))
+        for name in ("two threads", "two ranks"):
+            print_ratio(f"speed of {name} over one", time_of["one"] / time_of[name], at_least=1.7)
+        crowded = time_of["four ranks"] / time_of["two ranks"]
+        print_ratio("time of four ranks over two", crowded, at_most=1.5)
+    ceiling = 2 * whole["one"] / whole["two separate runs"]
+    print_ratio("the machine's ceiling: two separate runs at once, over one", ceiling)
 
 
 if __name__ == "__main__":
     os.environ.setdefault("UCX_NET_DEVICES", "lo")
     if hasattr(os, "sched_setaffinity"):  # the targets speak of two cores
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    compileall.compile_dir(evofor.__path__[0], quiet=1)  # as an installation has it
     print_machine()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.h5")

@@ -14,7 +14,19 @@ from streams cimport (
 )
 from world cimport TILE_BITS, CloseRings, Lifetimes, World
 
-cdef extern from *:
+cdef extern from "<sys/mman.h>":
+    """
+    /* The memory holds only zeros, so the system may drop its pages. */
+    static void renew_as_huge_pages(void *memory, size_t bytes) {
+    #ifdef MADV_HUGEPAGE
+        uintptr_t huge = 1 << 21, first = ((uintptr_t)memory + huge - 1) & -huge;
+        size_t whole = ((uintptr_t)memory + bytes - first) & -huge;
+        if (!madvise((void *)first, whole, MADV_HUGEPAGE))
+            madvise((void *)first, whole, MADV_DONTNEED);
+    #endif
+    }
+    """
+    void renew_as_huge_pages(void*, size_t)
     const uint64_t LOW "0xFFFFFFFFULL"
 
 include "flock.pxi"
@@ -45,6 +57,8 @@ cdef class Walker:
     cdef Scratch* scratch
     cdef int members
     cdef int flock
+    cdef size_t plane_bytes
+    cdef int64_t updates_to_huge_pages
 
     def __cinit__(self, terrain, team, int flock):
         cdef const World* world = <World*>PyCapsule_GetPointer(terrain.world, b"World")
@@ -59,6 +73,9 @@ cdef class Walker:
         if not self.scratch:
             raise MemoryError
         self.members = self.crew.size
+        self.plane_bytes = flock * spacing * sizeof(uint32_t)
+        if self.plane_bytes > 2**23:
+            self.updates_to_huge_pages = self.members * self.plane_bytes // 64
         for member in range(self.members):
             scratch = &self.scratch[member]
             if posix_memalign(<void**>&scratch.flock, 4096, sizeof(Flock)):
@@ -78,6 +95,11 @@ cdef class Walker:
             free(self.scratch[member].meals)
             free(self.scratch[member].trail)
         free(self.scratch)
+
+    cdef void use_huge_pages(self) noexcept:
+        """Long steps on a large map miss the TLB. Clearing huge pages repays only on much work."""
+        for member in range(self.members):
+            renew_as_huge_pages(self.scratch[member].planes, self.plane_bytes)
 
     def run(self, const int16_t[:, :, ::1] genomes not None, const int64_t[:, ::1] keys not None,
             int64_t[:, ::1] tallies not None, int16_t[:, ::1] starts=None,
@@ -106,6 +128,9 @@ cdef class Walker:
             shared.job.starts = &starts[0, 0]
             shared.job.steps = &steps[0, 0, 0]
             shared.job.hits = &hits[0, 0]
+        if 0 < self.updates_to_huge_pages <= count * lifespan:
+            self.use_huge_pages()
+        self.updates_to_huge_pages -= count * lifespan
         # Equal flocks, the same number for each member.
         cdef int64_t at_once = <int64_t>self.flock * self.members
         shared.flocks = min((count + at_once - 1) // at_once * self.members, count)

@@ -4,6 +4,7 @@ Only the chosen one is imported, so that no command pays for another's libraries
 """
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -83,6 +84,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("out of memory", 2)
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
+    finally:
+        if argv is None:  # the process is about to end, and need not search itself for garbage
+            gc.freeze()
 
 
 def _fail(message: str, status: int) -> int:

@@ -14,7 +14,7 @@ from evofor.config import Config
 from evofor.engine.evaluator import Evaluator
 from evofor.engine.loop import Progress, run_generations
 from evofor.engine.plans import Evolution, Replay
-from evofor.engine.recorder import Recorder
+from evofor.engine.recorder import Recorder, segment_length
 from evofor.engine.signals import stop_on
 from evofor.engine.world import World, current_world
 from evofor.errors import InputError, Stopped
@@ -119,7 +119,9 @@ class _Job:
         config = plan.config
         threads = min(threads, config.population)
         each = (
-            working_memory(config, threads)[1] + 2 * config.size**2 + 8 * generation_bytes(config)
+            working_memory(config, threads)[1]
+            + 2 * config.size**2
+            + (8 + segment_length(config)) * generation_bytes(config)
         )
         remedy = "lower size, population, genome_length, lifespan or the number of workers"
         require_memory(world.neighbours * each, "this run", remedy)

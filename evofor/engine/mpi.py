@@ -5,6 +5,7 @@ import pickle
 import sys
 import time
 import traceback
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -67,9 +68,11 @@ def _choose_network() -> None:
 
 class MpiWorld(World):
     def __init__(self, mpi: Any) -> None:
-        self._byte, self._comm = mpi.BYTE, mpi.COMM_WORLD.Dup()
+        self._byte, (self._comm, duplicating) = mpi.BYTE, mpi.COMM_WORLD.Idup()
+        _wait(duplicating)
         self.rank, self.size = self._comm.rank, self._comm.size
-        self.neighbours = self._comm.Split_type(mpi.COMM_TYPE_SHARED).size
+        host = np.array([zlib.crc32(mpi.Get_processor_name().encode())])
+        self.neighbours = int((self.exchange(host, np.ones(self.size, np.int64)) == host).sum())
         self._abort = mpi.COMM_WORLD.Abort
         self._shared: EvoforError | None = None  # the last error that every rank raised
 

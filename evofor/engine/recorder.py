@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from evofor.config import Config
 from evofor.engine.evaluator import Evaluator
 from evofor.model.genetics import Genomes
 from evofor.model.habitat import FLOCK
@@ -13,6 +14,16 @@ from evofor.store.segment import Segment, generation_bytes, join
 
 BLOCK_BYTES = 2**24
 SEGMENT_BYTES = 2**25  # before compression
+
+
+def segment_length(config: Config) -> int:
+    """The most generations in a segment.
+
+    Each segment also holds one whole population, uncompressed. Where that is large, longer
+    segments keep it from doubling what the master has to write.
+    """
+    fitting = SEGMENT_BYTES / generation_bytes(config)
+    return max(int(max(fitting, min(8 * fitting, 32))), 1)
 
 
 class Recorder:
@@ -25,7 +36,7 @@ class Recorder:
         each = generation_bytes(evaluator.config)
         flocks = 2 * evaluator.world.size * evaluator.habitat.threads
         self._block_length = max(min(flocks * FLOCK, BLOCK_BYTES // each), 1)
-        self._segment_length = max(SEGMENT_BYTES // each, 1)
+        self._segment_length = segment_length(evaluator.config)
         self._evaluator, self._save = evaluator, save
         self._history: list[Genomes] = []
         self._scores: list[NDArray[np.float64]] = []
