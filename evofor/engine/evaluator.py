@@ -19,6 +19,7 @@ from evofor.model.habitat import Habitat
 from evofor.store.segment import Segment, chunks_per_generation, genome_chunks, pack
 
 CHECKPOINT_SECONDS = 4.0
+SMALL_POPULATION = 6000  # genes; up to here, every rank breeds them all sooner than it could share
 Floats = NDArray[np.float64]
 
 
@@ -42,6 +43,8 @@ class Evaluator:
         return scores if self.world.size == 1 else self._exchange(scores, now - began)
 
     def breed(self, population: Genomes, fitness: Floats, generation: int) -> Genomes:
+        if population.size <= SMALL_POPULATION:
+            return self._breeder.breed(population, fitness, generation, 0, len(population))
         own = self._breeder.breed(population, fitness, generation, self._own.start, self._own.stop)
         return self.world.exchange(own, self._shares.counts)
 

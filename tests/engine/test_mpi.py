@@ -45,6 +45,13 @@ def test_results_do_not_depend_on_the_ranks(
         assert (run.provenance["ranks"], run.provenance["threads"]) == (ranks, workers)
 
 
+def test_ranks_that_share_the_breeding_give_the_same_run(on_ranks, out, assert_same_run):
+    config = evofor.Config(size=40, lifespan=50, population=901, generations=40)
+    assert on_ranks(3, config).wait(120) == 0
+    evofor.evolve(config, out.with_name("alone.h5"))
+    assert_same_run(out, out.with_name("alone.h5"))
+
+
 def test_ranks_may_outnumber_agents(on_ranks, small_config, out, assert_same_run):
     config = small_config.replace(population=2, generations=3)
     assert on_ranks(4, config).wait(120) == 0
