@@ -10,7 +10,7 @@ from evofor.tracks import source
 CLEAN = "t,x,y\n0,1.5,-2.25\n1,1234.5,3\n3,4,5.5\n"
 XY = [[1.5, -2.25], [1234.5, 3], [4, 5.5]]
 SPELLINGS = {
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "utf-16": CLEAN.encode("utf-16"),
     "bom and crlf": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
     "old mac": CLEAN.replace("\n", "\r"),
@@ -107,7 +107,7 @@ def test_a_mark_before_three_digits_follows_the_rest_of_the_file(one):
         (CLEAN + "t,y,x\n4,1,2\n", "line 5: the columns change their order"),
         ('t,x,y,n\n0,1,2,"a\n1,2,3,b\n2,3,4,c"\n', "line 2: a quote opens"),
         ("x,y\n1,2\n3,4\nx,y\n9,9\n8,8\n", "line 4 seems to start another track"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged gzip"),
         (b"PK\3\4", "spreadsheet"),
         (bytes(range(256)) * 9, "neither a text table"),
     ],
