@@ -3,7 +3,7 @@
 import json
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -66,12 +66,15 @@ def claim(
         if not overwrite and not checkpoint_folder(path).exists():
             run = _existing(look, path, config, source)
             if run and run.generations == config.generations:
+                _require_whole(run)
                 return None
 
     checkpoint = Checkpoint(path)
     stack.callback(checkpoint.close)
     with ExitStack() as look, storage_errors(path):
         run = None if overwrite else _existing(look, path, config, source)
+        if run:
+            _require_whole(run)
         finished = run is not None and run.generations == config.generations
         try:
             header = checkpoint.read_header()
@@ -109,14 +112,24 @@ def claim(
 def _existing(stack: ExitStack, path: StrPath, config: Config, source: Config | None) -> Run | None:
     if not Path(path).exists():
         return None
-    try:
+    with _offering_remedy():
         run = stack.enter_context(open_run(path))
         _require_same(path, run.config, run.source_config, config, source)
+    return run
+
+
+def _require_whole(run: Run) -> None:
+    with _offering_remedy():
         run.verify()
+
+
+@contextmanager
+def _offering_remedy() -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         kind = RunFileError if isinstance(error, RunFileError) else InputError
         raise kind(f"{error}; {_REMEDY}") from None
-    return run
 
 
 def _require_same(
