@@ -33,7 +33,6 @@ typedef float float_rows VECTOR;
 #define load_reals(p) (*(const reals *)(p))
 #define load_words(p) (*(const words *)(p))
 #define load_rows(p) (*(const rows *)(p))
-#define store_reals(p, v) (*(reals *)(p) = (v))
 #define store_words(p, v) (*(words *)(p) = (v))
 #define store_rows(p, v) (*(rows *)(p) = (v))
 #define as_reals(v) ((reals)(v))

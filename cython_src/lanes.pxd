@@ -15,7 +15,6 @@ cdef extern from "lanes.h" nogil:
     words load_words(const void*)
     rows load_rows(const void*)
     reals members(const void*, int)
-    void store_reals(void*, reals)
     void store_words(void*, words)
     void store_rows(void*, rows)
     reals as_reals(...)
