@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 RESULTS ?= results
 BIN := $(abspath $(VENV))/bin
+KERNELS := $(shell find cython_src -type f)
 READY := $(VENV)/.ready
 export PATH := $(BIN):$(PATH)
 
@@ -14,7 +15,7 @@ demo: $(READY)
 
 install: $(READY)
 
-$(READY): pyproject.toml setup.py $(wildcard cython_src/*)
+$(READY): pyproject.toml setup.py $(KERNELS)
 	test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
 	"$(BIN)/python" -m pip install --quiet --editable ".[mpich,jobqueue,test]"
 	touch $@
@@ -31,7 +32,7 @@ test: $(READY)
 lint: $(VENV)/.with-dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
-	"$(BIN)/cython-lint" cython_src/*.pyx cython_src/*.pxd cython_src/*.pxi
+	"$(BIN)/cython-lint" $(filter-out %.h,$(KERNELS))
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
 
@@ -52,7 +53,7 @@ sanitize: $(VENV)/.with-dev
 	cd build/sanitize/lib && PYTHONPATH="$$PWD" ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		"$(BIN)/python" -m pytest --capture=sys \
-		$(addprefix ../../../tests/,model store engine/test_jobs.py stats)
+		$(addprefix ../../../tests/,model store engine/test_evolve.py stats)
 
 check-install: $(VENV)/.with-dev
 	.ci/check-install "$(BIN)/python"

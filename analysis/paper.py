@@ -14,8 +14,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from scorecard import scorecard
 
 import evofor
-from evofor.campaign.manifest import run_path
-from evofor.campaign.meter import campaign_progress
+from evofor.campaign.folder.manifest import run_path
+from evofor.cli.meter import campaign_progress
 from evofor.cli.report import conclude, stage_progress
 from evofor.report.workers import Workers
 

@@ -12,8 +12,13 @@ from agreement import RULE, is_within, outcome
 import evofor
 from evofor.report.conditions import Condition, Estimate, estimate
 from evofor.report.content import Column, Section, Table
-from evofor.report.study import Study
-from evofor.report.tables import ablation_cells, across_sizes_cells, replay_cells, replay_pairs
+from evofor.report.measure.study import Study
+from evofor.report.sections.tables import (
+    ablation_cells,
+    across_sizes_cells,
+    replay_cells,
+    replay_pairs,
+)
 from evofor.stats.validation import confusion, recovery
 
 SIZES, DENSITIES = (211, 503, 1009), (0.005, 0.01, 0.3, 0.45)

@@ -23,8 +23,8 @@ from whole_run import MPIEXEC
 import evofor
 from evofor.engine.evaluator import Evaluator
 from evofor.engine.loop import run_generations
+from evofor.engine.ranks import World, current_world
 from evofor.engine.recorder import Recorder, segment_length
-from evofor.engine.world import World, current_world
 from evofor.model.habitat import Habitat
 from evofor.store.checkpoint import Checkpoint, Header
 from evofor.store.output import Output

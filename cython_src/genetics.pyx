@@ -7,7 +7,7 @@ from libc.math cimport rint, sqrt
 from libc.stdint cimport int16_t, int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
-from crew cimport Crew, crew_of, share
+from sharing cimport CrewState, state_of, share
 from streams cimport (
     BREEDING, FOUNDING, Heading, draw_below, draw_in_disc, draw_weighted, open_stream, plain_log
 )
@@ -140,15 +140,15 @@ cdef class Breeder:
     """Makes each generation from the one before: first the elites, then children in pairs."""
 
     cdef Brood brood
-    cdef Crew* crew
-    cdef object team
+    cdef CrewState* crew
+    cdef object owner
     cdef int elites
     cdef int32_t[::1] loci, best
     cdef double[::1] cumulative
 
-    def __cinit__(self, config, team):
-        self.team = team
-        self.crew = crew_of(team)
+    def __cinit__(self, config, crew):
+        self.owner = crew
+        self.crew = state_of(crew)
         self.elites = config.elites
         self.loci = np.empty(self.crew.size * (config.genome_length + 32), np.int32)
         self.best = np.empty(self.elites + 1, np.int32)

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import evofor
-from evofor.campaign.manifest import run_path
-from evofor.campaign.meter import campaign_progress
+from evofor.campaign.folder.manifest import run_path
+from evofor.cli.meter import campaign_progress
 from evofor.report.figures import style
 from evofor.report.palette import Landscape, paint
 

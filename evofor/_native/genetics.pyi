@@ -1,13 +1,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native.team import Team
+from evofor._native.crew import Crew
 from evofor.config import Config
 
 def found(config: Config) -> NDArray[np.int16]: ...
 
 class Breeder:
-    def __init__(self, config: Config, team: Team) -> None: ...
+    def __init__(self, config: Config, crew: Crew) -> None: ...
     def breed(
         self,
         parents: NDArray[np.int16],

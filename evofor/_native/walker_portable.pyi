@@ -1,11 +1,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native.team import Team
+from evofor._native.crew import Crew
 from evofor._native.terrain import Terrain
 
 class Walker:
-    def __init__(self, terrain: Terrain, team: Team, flock: int) -> None: ...
+    def __init__(self, terrain: Terrain, crew: Crew, flock: int) -> None: ...
     def run(
         self,
         genomes: NDArray[np.int16],

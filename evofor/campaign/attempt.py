@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from evofor.campaign.failures import forget_failure
+from evofor.campaign.folder.failures import forget_failure
+from evofor.campaign.folder.manifest import run_path
+from evofor.campaign.folder.receipts import add_receipt
 from evofor.campaign.launch import Task
-from evofor.campaign.manifest import run_path
-from evofor.campaign.receipts import add_receipt
 from evofor.errors import EvoforError, Stopped, StorageError
 from evofor.store.state import checkpoint_folder, run_state
 
@@ -41,8 +41,8 @@ def attempt(
     advanced: Callable[[int], None],
 ) -> Ending:
     """Start, resume or extend a run. Under MPI every rank calls it, and gets the same kind."""
-    from evofor.engine.jobs import evolve
-    from evofor.engine.world import current_world
+    from evofor.engine.evolve import evolve
+    from evofor.engine.ranks import current_world
 
     run, path, world = task.run, run_path(folder, task.run.name), current_world()
     with world.guard():
@@ -74,7 +74,7 @@ def attempt_in_turn(
     observer: Observer,
 ) -> None:
     """Do the runs one after another, each on all the ranks. Every rank must make the same call."""
-    from evofor.engine.world import current_world
+    from evofor.engine.ranks import current_world
 
     world = current_world()
     observer = observer if world.rank == 0 else Observer()

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from evofor.campaign import joblog, scheduler
 from evofor.campaign.attempt import Ending, Observer, attempt_in_turn
-from evofor.campaign.batches import cancel_mark
-from evofor.campaign.failures import Failure, read_failure, record_failure
+from evofor.campaign.folder.failures import Failure, read_failure, record_failure
+from evofor.campaign.folder.manifest import run_path
 from evofor.campaign.launch import Task
-from evofor.campaign.manifest import run_path
 from evofor.campaign.pool import attempt_in_parallel
+from evofor.campaign.slurm import commands, joblog
+from evofor.campaign.slurm.batches import cancel_mark
+from evofor.engine.ranks import current_world, launched_tasks
 from evofor.engine.signals import StopRequest
-from evofor.engine.world import current_world, launched_tasks
 from evofor.errors import EvoforError
 
 IDLE_RESTARTS = 10  # after so many restarts, a job that got nowhere gives up
@@ -125,12 +125,12 @@ class _Job(Observer):
         return not any(self._has_failed(task.run.name) for task in self._tasks) and not self._failed
 
     def _requeue(self) -> None:
-        if scheduler.ended_on_purpose(self._id):
+        if commands.ended_on_purpose(self._id):
             return
         if not self._advanced and int(os.environ.get("SLURM_RESTART_COUNT", 0)) >= IDLE_RESTARTS:
             raise EvoforError("this start ended before one generation did; raise time_minutes")
         _say("checkpointed; requeueing")
-        scheduler.requeue(self._id)
+        commands.requeue(self._id)
 
     def _open_tasks(self) -> list[Task]:
         return [

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from evofor.campaign.cost import work
-from evofor.campaign.manifest import read_manifest, run_path, write_manifest
+from evofor.campaign.folder.manifest import read_manifest, run_path, write_manifest
 from evofor.campaign.runs import Campaign, CampaignRun
 from evofor.campaign.status import Survey
 from evofor.errors import InputError

@@ -9,14 +9,14 @@ from pathlib import Path
 
 from evofor.campaign.attempt import Ending, Observer, attempt_in_turn
 from evofor.campaign.cost import work
-from evofor.campaign.failures import Failure, record_failure
+from evofor.campaign.folder.failures import Failure, record_failure
 from evofor.campaign.grid import load_campaign
 from evofor.campaign.launch import Task, launching, stop_on_cancel
 from evofor.campaign.pool import attempt_in_parallel
 from evofor.campaign.runs import Campaign
 from evofor.campaign.status import RunStatus, State, Tally, campaign_status, count_states
+from evofor.engine.ranks import current_world
 from evofor.engine.signals import stop_on
-from evofor.engine.world import current_world
 from evofor.errors import Stopped
 from evofor.machine import worker_count
 from evofor.store.files import StrPath

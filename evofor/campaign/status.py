@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
-from evofor.campaign import failures, joblog, scheduler
-from evofor.campaign.batches import Batch, jobs_of, read_batches
+from evofor.campaign.folder import failures
+from evofor.campaign.folder.manifest import MANIFEST, read_manifest, run_path
+from evofor.campaign.folder.receipts import Receipts
 from evofor.campaign.grid import load_campaign
-from evofor.campaign.manifest import MANIFEST, read_manifest, run_path
-from evofor.campaign.receipts import Receipts
 from evofor.campaign.runs import Campaign, CampaignRun, lineage
-from evofor.campaign.scheduler import Job, SlurmError
+from evofor.campaign.slurm import commands, joblog
+from evofor.campaign.slurm.batches import Batch, jobs_of, read_batches
+from evofor.campaign.slurm.commands import Job, SlurmError
 from evofor.errors import InputError, RunFileError
 from evofor.store.files import StrPath
 from evofor.store.state import run_state
@@ -78,7 +79,7 @@ class Survey:
         self.folder, self.batches = folder, read_batches(folder)
         self.jobs: dict[tuple[str, int], Job] = {}
         self.slurm_error: SlurmError | None = None
-        self._has_slurm = scheduler.installed()
+        self._has_slurm = commands.installed()
         try:
             self.jobs = jobs_of(self.batches) if self._has_slurm else {}
         except SlurmError as error:

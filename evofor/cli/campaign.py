@@ -5,12 +5,9 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from evofor.campaign import display
-from evofor.campaign.display import counted
 from evofor.campaign.grid import load_campaign, shipped_campaigns
-from evofor.campaign.meter import campaign_progress
-from evofor.campaign.profile import load_profile
 from evofor.campaign.runs import Campaign
+from evofor.campaign.slurm.profile import load_profile
 from evofor.campaign.status import (
     RunStatus,
     Survey,
@@ -18,6 +15,9 @@ from evofor.campaign.status import (
     count_states,
     require_manifest,
 )
+from evofor.cli import campaign_text
+from evofor.cli.campaign_text import counted
+from evofor.cli.meter import campaign_progress
 from evofor.errors import InputError, Stopped
 
 Action = Callable[[argparse.Namespace], int]
@@ -71,13 +71,13 @@ def _plan(args: argparse.Namespace) -> int:
         statuses = Survey(Path(args.output), campaign).statuses
     else:
         statuses = [RunStatus(run, "not started") for run in campaign.runs]
-    print((display.plan_json if args.json else display.plan_text)(campaign, statuses))
+    print((campaign_text.plan_json if args.json else campaign_text.plan_text)(campaign, statuses))
     return 0
 
 
 def _run(args: argparse.Namespace) -> int:
     from evofor.campaign.local import run_campaign
-    from evofor.engine.world import current_world
+    from evofor.engine.ranks import current_world
 
     with (world := current_world()).guard():
         campaign = world.on_master(lambda: load_campaign(args.campaign))
@@ -87,7 +87,7 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _submit(args: argparse.Namespace) -> int:
-    from evofor.campaign.slurm import job_scripts, submit_campaign, wait_for_campaign
+    from evofor.campaign.slurm.submit import job_scripts, submit_campaign, wait_for_campaign
 
     campaign = load_campaign(args.campaign)
     if args.dry_run:
@@ -120,28 +120,28 @@ def _submit(args: argparse.Namespace) -> int:
 def _status(args: argparse.Namespace) -> int:
     campaign = load_campaign(args.campaign) if args.campaign else require_manifest(args.output)
     statuses = campaign_status(args.output, campaign)
-    show = display.status_json if args.json else display.status_text
+    show = campaign_text.status_json if args.json else campaign_text.status_text
     print(show(args.output, campaign, statuses))
     return 0
 
 
 def _cancel(args: argparse.Namespace) -> int:
     """CAMPAIGN is not read: a slip in the file must not keep anyone from stopping their jobs."""
-    from evofor.campaign.slurm import cancel_campaign
+    from evofor.campaign.slurm.submit import cancel_campaign
 
     statuses = cancel_campaign(args.output)
     if any(status.under_way for status in statuses):
         print("evofor: some runs have not stopped yet; see `status`", file=sys.stderr)
-    print(display.counts_line(count_states(statuses)))
+    print(campaign_text.counts_line(count_states(statuses)))
     return int(any(status.under_way for status in statuses))
 
 
 def _conclude(folder: str, campaign: Campaign, statuses: list[RunStatus]) -> int:
     unfinished = [status for status in statuses if status.state != "finished"]
-    for line in display.failure_lines(unfinished):
+    for line in campaign_text.failure_lines(unfinished):
         print(f"evofor: {line}", file=sys.stderr)
     if busy := sum(status.under_way for status in statuses):
         note = f"left alone, as queued or running elsewhere: {counted(busy, 'run')}"
         print(f"evofor: {note}", file=sys.stderr)
-    print(display.summary_text(folder, campaign, statuses))
+    print(campaign_text.summary_text(folder, campaign, statuses))
     return int(bool(unfinished))

@@ -7,9 +7,9 @@ from evofor.cli.config_flags import add_config_flags, config_values
 from evofor.cli.progress import generation_progress
 from evofor.cli.summary import print_outcome
 from evofor.config import KEYS
-from evofor.engine.jobs import reevaluate
+from evofor.engine.evolve import reevaluate
 from evofor.engine.plans import FIXED_KEYS
-from evofor.engine.world import current_world
+from evofor.engine.ranks import current_world
 from evofor.store.reader import open_run
 
 

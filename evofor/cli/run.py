@@ -15,8 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     from evofor.cli.progress import generation_progress
     from evofor.cli.summary import print_outcome
-    from evofor.engine.jobs import evolve
-    from evofor.engine.world import current_world
+    from evofor.engine.evolve import evolve
+    from evofor.engine.ranks import current_world
 
     began, world, values = time.monotonic(), current_world(), config_values(args)
     with world.guard():

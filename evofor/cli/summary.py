@@ -1,6 +1,6 @@
 """A run's summary as text."""
 
-from evofor.engine.jobs import Outcome
+from evofor.engine.evolve import Outcome
 from evofor.model.summary import Summary
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor._native.fitness import score
+from evofor.engine.ranks import World
 from evofor.engine.shares import Shares, even_counts, own_range
-from evofor.engine.world import World
 from evofor.model.genetics import Breeder, Genomes
 from evofor.model.habitat import Habitat
 from evofor.store.segment import Segment, chunks_per_generation, genome_chunks, pack
@@ -28,7 +28,7 @@ class Evaluator:
         self.habitat, self.config, self.world, self._stop = habitat, habitat.config, world, stop
         self.checkpoint_due = False  # by the master's clock, and the same on every rank
         self.last_checkpoint = time.monotonic()
-        self._breeder = Breeder(self.config, habitat.team)
+        self._breeder = Breeder(self.config, habitat.crew)
         self._shares = Shares(self.config.population, world.size)
         self._divide()
 
@@ -61,7 +61,7 @@ class Evaluator:
 
         counts = even_counts(len(history) * chunks_per_generation(config), world.size)
         chunks = genome_chunks(history, config, own_range(counts, world.rank))
-        packed = [pack(data, self.habitat.team) for data in (paths.steps, paths.hits, chunks)]
+        packed = [pack(data, self.habitat.crew) for data in (paths.steps, paths.hits, chunks)]
         steps, hits, genes = map(world.collect, packed)
         starts = world.collect(paths.starts).reshape(-1, 2)
         table = np.array([each.T for each in scores] if world.rank == 0 else [])

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor.engine.world import World
+from evofor.engine.ranks import World
 from evofor.errors import EvoforError, InputError
 
 T = TypeVar("T")

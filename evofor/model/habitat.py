@@ -1,4 +1,4 @@
-"""A landscape and its rules, made ready for many lifetimes on a team of threads."""
+"""A landscape and its rules, made ready for many lifetimes on a crew of threads."""
 
 import threading
 from typing import NamedTuple, Self
@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from evofor._native.team import Team
+from evofor._native.crew import Crew
 from evofor._native.terrain import Terrain
 from evofor.config import Config
 from evofor.errors import InputError
@@ -49,15 +49,15 @@ class Habitat:
     def __init__(self, landscape: NDArray[np.bool_], config: Config, threads: int = 1) -> None:
         flock, needed = working_memory(config, threads)
         require_memory(needed, f"size {config.size} on {threads} threads", "use fewer workers")
-        self.config, self.threads, self.team = config, threads, Team(threads)
+        self.config, self.threads, self.crew = config, threads, Crew(threads)
         self.slice = threads * flock * max(SLICE_UPDATES // (flock * config.lifespan), 1)
         terrain = Terrain(landscape.view(np.uint8), turn_table(config.angle_bins), config)
-        self._walker = walker_class()(terrain, self.team, flock)
+        self._walker = walker_class()(terrain, self.crew, flock)
         self._agents, self._keys = range(0), _keys(0, np.arange(0))
         self._members: list[threading.Thread] = []
         try:
             for member in range(1, threads):
-                thread = threading.Thread(target=self.team.serve, args=(member,), daemon=True)
+                thread = threading.Thread(target=self.crew.serve, args=(member,), daemon=True)
                 thread.start()
                 self._members.append(thread)
         except RuntimeError:
@@ -93,7 +93,7 @@ class Habitat:
         return paths
 
     def close(self) -> None:
-        self.team.dismiss()
+        self.crew.dismiss()
         for thread in self._members:
             thread.join()
 

@@ -11,10 +11,10 @@ from evofor.report.conditions import SETTING_KEYS, describe
 from evofor.report.content import Column, Section, Table
 from evofor.report.folder import CACHE, PAGE, check_folder, claiming, staging
 from evofor.report.inputs import Omission, find_inputs, tally
+from evofor.report.measure.study import Study, measure_study
 from evofor.report.page import write_page
-from evofor.report.run_sections import run_sections, run_summary
-from evofor.report.study import Study, measure_study
-from evofor.report.track_sections import track_section, track_summary, validation_section
+from evofor.report.sections.runs import run_sections, run_summary
+from evofor.report.sections.tracks import track_section, track_summary, validation_section
 from evofor.report.workers import Progress, Workers
 from evofor.stats.checks import whole_number
 from evofor.stats.method import Method, short_warning

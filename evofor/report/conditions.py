@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evofor.config import DEFAULTS, KEYS, Config
+from evofor.report.measure.runs import MeasuredRun
 from evofor.report.palette import Landscape, paint
-from evofor.report.runs import MeasuredRun
 from evofor.stats.conditions import condition_of
 
 REPLAYED = "evaluated_with"

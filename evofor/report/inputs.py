@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from evofor.campaign.manifest import read_manifest, run_path
+from evofor.campaign.folder.manifest import read_manifest, run_path
 from evofor.campaign.runs import Campaign
 from evofor.campaign.status import Survey, other_files
 from evofor.errors import InputError

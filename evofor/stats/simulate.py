@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evofor._native import processes
+from evofor._native import synthetic
 from evofor.errors import InputError
 from evofor.machine import require_memory
 from evofor.stats.checks import Floats, Integers, positive_number, whole_number
@@ -15,7 +15,7 @@ MAX_FLIGHTS = 1e9  # in one path: about half a minute's work
 
 
 class Process(NamedTuple):
-    """Flights that alternate with diffusion, in frames. `processes.pyx` explains the fields."""
+    """Flights that alternate with diffusion, in frames. `synthetic.pyx` explains the fields."""
 
     diffusivity: float
     speed: float
@@ -27,7 +27,7 @@ class Process(NamedTuple):
 
     def paths(self, frames: Integers, seed: int, purpose: int, indices: range) -> Floats:
         paths = np.empty((len(indices), len(frames), 2))
-        processes.simulate(self._asdict(), seed, purpose, indices.start, frames, paths)
+        synthetic.simulate(self._asdict(), seed, purpose, indices.start, frames, paths)
         return paths
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evofor._native.processes import uniforms
+from evofor._native.synthetic import uniforms
 from evofor.errors import InputError, suggestion
 from evofor.stats.checks import Floats, whole_number
 from evofor.stats.cluster import run_tasks

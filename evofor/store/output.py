@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native.team import Team
+from evofor._native.crew import Crew
 from evofor.config import Config
 from evofor.errors import InputError, RunFileError, Stopped
 from evofor.model.genetics import Genomes, check_genomes
@@ -156,14 +156,14 @@ def _require_same(
 
 def _segment_of(run: Run, start: int) -> Segment:
     """The next few megabytes of a finished run, from generation `start`."""
-    config, team = run.config, Team(1)
+    config, crew = run.config, Crew(1)
     stop = min(start + max(2**24 // generation_bytes(config), 1), run.generations)
     paths = run.best_paths(start, stop)
     return Segment(
         run.score_history(start, stop),
         paths.starts,
-        pack(paths.steps, team),
-        pack(paths.hits, team),
-        pack(genome_chunks(list(run.genome_history(start, stop)), config), team),
+        pack(paths.steps, crew),
+        pack(paths.hits, crew),
+        pack(genome_chunks(list(run.genome_history(start, stop)), config), crew),
         run.genomes(stop) if stop < run.generations else run.final_genomes,
     )

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native import deflate
-from evofor._native.team import Team
+from evofor._native.chunks import pack as pack_rows
+from evofor._native.crew import Crew
 from evofor.config import Config
 from evofor.model.genetics import Genomes
 from evofor.store.layout import agents_per_chunk
@@ -34,12 +34,12 @@ def join(segments: Sequence[Segment]) -> Segment:
     return Segment._make([*map(np.concatenate, growing), successors[-1]])
 
 
-def pack(chunks: NDArray[np.generic], team: Team) -> Packed:
+def pack(chunks: NDArray[np.generic], crew: Crew) -> Packed:
     """Compress each `chunks[k]` as one chunk of the run file."""
     if len(chunks) == 0:
         return np.empty(0, np.uint8)
     rows = np.ascontiguousarray(chunks).reshape(len(chunks), -1).view(np.uint8)
-    return np.frombuffer(deflate.pack(rows, chunks.itemsize, team), np.uint8)
+    return pack_rows(rows, chunks.itemsize, crew)
 
 
 def chunks_per_generation(config: Config) -> int:

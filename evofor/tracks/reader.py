@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from evofor.errors import InputError
 from evofor.tracks import space
-from evofor.tracks.arrays import array_table
-from evofor.tracks.clock import Clock, fit_clock
-from evofor.tracks.deeplabcut import deeplabcut_points, is_deeplabcut
-from evofor.tracks.delimited import text_table
+from evofor.tracks.formats.deeplabcut import deeplabcut_points, is_deeplabcut
+from evofor.tracks.formats.delimited import text_table
+from evofor.tracks.formats.npy import array_table
+from evofor.tracks.formats.source import decode_content, read_content
 from evofor.tracks.options import TrackOptions
 from evofor.tracks.points import Points, Times, counted
 from evofor.tracks.rows import table_points
-from evofor.tracks.source import decode_content, read_content
+from evofor.tracks.time.clock import Clock, fit_clock
 from evofor.tracks.track import Track, TrackFile
 
 MAX_MAGNITUDE = 1e30  # larger numbers stand for "no data", or would overflow a fourth moment

@@ -9,7 +9,7 @@ from evofor.tracks.options import NO_COLUMN, TrackOptions
 from evofor.tracks.points import Points, counted
 from evofor.tracks.space import blank_missing
 from evofor.tracks.table import Table
-from evofor.tracks.times import read_times
+from evofor.tracks.time.choice import read_times
 
 
 def table_points(table: Table, options: TrackOptions, notes: list[str]) -> Points:

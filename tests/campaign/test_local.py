@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import evofor
-from evofor.campaign.manifest import read_manifest, run_path
+from evofor.campaign.folder.manifest import read_manifest, run_path
 from evofor.store.state import checkpoint_folder, run_state
 
 ENDLESS = "[config]\nsize = 101\ngenerations = 1000000\n"

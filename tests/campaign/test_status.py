@@ -6,8 +6,9 @@ import sys
 import pytest
 
 import evofor
-from evofor.campaign import cost, joblog
-from evofor.campaign.manifest import read_manifest, run_path
+from evofor.campaign import cost
+from evofor.campaign.folder.manifest import read_manifest, run_path
+from evofor.campaign.slurm import joblog
 
 
 @pytest.fixture

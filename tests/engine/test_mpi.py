@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 import evofor
+from evofor.engine.ranks import launched_tasks
 from evofor.engine.shares import REVIEW_EVERY, Shares
-from evofor.engine.world import launched_tasks
 from evofor.store.state import run_state
 
 TWO_HOSTS = Path(__file__).parents[2] / "slurm/two-hosts"

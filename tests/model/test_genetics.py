@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import evofor
-from evofor._native.team import Team
+from evofor._native.crew import Crew
 from evofor.model.genetics import Breeder, founders
 
 
@@ -11,7 +11,7 @@ def bred(parents, fitness, agents=None, **keys):
     parents = np.ascontiguousarray(parents, np.int16)
     config = evofor.Config(population=len(parents), genome_length=parents.shape[2], **keys)
     first, end = agents or (0, len(parents))
-    return Breeder(config, Team(1)).breed(parents, np.asarray(fitness, float), 7, first, end)
+    return Breeder(config, Crew(1)).breed(parents, np.asarray(fitness, float), 7, first, end)
 
 
 def uniform_parents(values, length=30):

@@ -9,7 +9,7 @@ import pytest
 import evofor
 from evofor.report.formats import write_csv
 from evofor.report.inputs import find_inputs
-from evofor.report.study import measure_study
+from evofor.report.measure.study import measure_study
 from evofor.report.workers import Workers
 from evofor.stats.method import Method
 

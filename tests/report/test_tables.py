@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import evofor
-from evofor.report import tables
 from evofor.report.conditions import Estimate
 from evofor.report.content import Column, Table
 from evofor.report.formats import latex
+from evofor.report.sections import tables
 
 
 def runs_of(campaign, pattern):

@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from evofor._native.team import Team
+from evofor._native.crew import Crew
 from evofor.store.segment import pack, split
 
 RNG = np.random.default_rng(0)
@@ -31,7 +31,7 @@ def test_chunks_read_back_through_zlib_and_hdf5(values):
     with h5py.File(io.BytesIO(), "w") as file:
         filters = {"shuffle": True, "compression": "gzip", "fletcher32": True}
         dataset = file.create_dataset("d", rows.shape, rows.dtype, chunks=rows[:1].shape, **filters)
-        for row, chunk in enumerate(split(pack(rows, Team(1)))):
+        for row, chunk in enumerate(split(pack(rows, Crew(1)))):
             shuffled = rows[row].view(np.uint8).reshape(-1, rows.itemsize).T.tobytes()
             assert zlib.decompress(chunk[:-4]) == shuffled
             dataset.id.write_direct_chunk((row, 0), chunk)
@@ -40,4 +40,4 @@ def test_chunks_read_back_through_zlib_and_hdf5(values):
 
 def test_a_noisy_path_packs_as_small_as_with_zlib():
     planes = CASES["steps"].view(np.uint8).reshape(-1, 2).T.tobytes()
-    assert len(pack(CASES["steps"][None], Team(1))) < len(zlib.compress(planes, 1))
+    assert len(pack(CASES["steps"][None], Crew(1))) < len(zlib.compress(planes, 1))

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from evofor.config import Config
-from evofor.report.cache import Arrays
 from evofor.report.conditions import Condition
 from evofor.report.figures.style import INK, WIDTH, column_title, logarithmic, say, sheet
 from evofor.report.lattice import broken_at_wraps
+from evofor.report.measure.cache import Arrays
 from evofor.stats.checks import Floats
 
 _SMALLEST_WITH_INSET = 100

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from evofor.report.conditions import Condition, Estimate, estimate
 from evofor.report.figures import style
 from evofor.report.figures.style import FAINT, GREY, INK, key
-from evofor.report.fits import BOUNDS
+from evofor.report.measure.fits import BOUNDS
 from evofor.stats.checks import Floats
 
 MODELS: dict[str, dict[str, Any]] = {

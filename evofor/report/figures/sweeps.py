@@ -13,7 +13,7 @@ from evofor.report.conditions import Condition, Sweep, estimate, spell
 from evofor.report.figures import style
 from evofor.report.figures.evolution import DRAWN_RUNS, draw_steps
 from evofor.report.figures.style import GREY, key
-from evofor.report.fits import spaced
+from evofor.report.measure.fits import spaced
 
 DRAWN_VALUES = 5
 _DASHES = ["-", (0, (4, 1)), (0, (1, 0.8)), (0, (4, 1, 1, 1)), (0, (2, 2))]

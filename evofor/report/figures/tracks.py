@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from evofor.report.figures import style
 from evofor.report.figures.moments import Fitted, draw_by_bound, finish_by_bound, moments
+from evofor.report.measure.tracks import MeasuredFile
 from evofor.report.palette import OTHER_COLOURS
-from evofor.report.tracks import MeasuredFile
 
 _VERDICTS = {
     "intermittent": {"color": OTHER_COLOURS[0], "marker": "o"},

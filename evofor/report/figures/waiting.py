@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from evofor.report.conditions import Condition
 from evofor.report.figures import style
 from evofor.report.figures.evolution import condition_keys
-from evofor.report.runs import WAITS
+from evofor.report.measure.runs import WAITS
 
 _LABELS = ("return interval", "resource-hit interval", "new-site interval")
 

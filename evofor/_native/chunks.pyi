@@ -1,0 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from evofor._native.crew import Crew
+
+def pack(chunks: NDArray[np.uint8], width: int, crew: Crew) -> NDArray[np.uint8]: ...

@@ -1,0 +1,1 @@
+"""What a campaign's folder holds besides its run files."""

@@ -1,0 +1,40 @@
+"""What runs and tracks share: one path's fitted curves, and Γ under other bounds on γ."""
+
+import numpy as np
+
+from evofor.report.measure.cache import Arrays
+from evofor.stats.checks import Floats
+from evofor.stats.classifier import Curves
+from evofor.stats.fitting import PARAMETERS
+from evofor.stats.method import Method
+from evofor.stats.moments import Paths
+from evofor.stats.scoring import score
+
+BOUNDS = (1.5, 2.0, 3.0, 5.0, 10.0, 20.0)
+BOUND_SAMPLE = 25  # paths of each run or file that are fitted under every bound
+
+
+def curve_arrays(curves: Curves, prefix: str = "") -> Arrays:
+    """`t`, and `moments` indexed [measured or each model, m2 or m4, lag]."""
+    moments = [(curves.m2, curves.m4), *(curves.fitted[model] for model in PARAMETERS)]
+    return {f"{prefix}t": curves.t, f"{prefix}moments": np.array(moments)}
+
+
+def spaced(count: int, most: int) -> list[int]:
+    """Up to `most` indices below `count`, evenly spaced, with the first and the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
+def scores_by_bound(paths: Paths, method: Method) -> list[float]:
+    """Mean Γ under each of `BOUNDS`, and lastly with the persistent walk as the rival."""
+    fits = score(paths, method, ("intermittent", "persistent")).fits
+    rivals = [
+        score(paths, Method(lags=method.lags, levy_max_exponent=bound), ["levy"]).fits["levy"]
+        for bound in BOUNDS
+    ]
+    return [_mean(fits["intermittent"].r2 - rival.r2) for rival in (*rivals, fits["persistent"])]
+
+
+def _mean(values: Floats) -> float:
+    fitted = values[~np.isnan(values)]
+    return float(fitted.mean()) if fitted.size else np.nan

@@ -1,0 +1,310 @@
+"""The tables of runs. A row whose runs are partly trapped is followed by one without those."""
+
+import math
+import statistics
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from evofor.report.conditions import (
+    REPLAYED,
+    Condition,
+    Design,
+    Estimate,
+    Sweep,
+    estimate,
+    neither_share,
+)
+from evofor.report.content import Column, Table, neither_column
+from evofor.report.measure.runs import LATE, WAITS, MeasuredRun
+from evofor.stats.method import VERDICTS
+
+Runs = Sequence[MeasuredRun]
+Cells = dict[str, Any]
+SPREAD = "± is the standard deviation across runs or, for a single run, across its generations."
+_NEITHER = "“Neither” is the share of paths that fit neither model; their Γ says little."
+_KEY_COLUMNS = {"fitness": "fitness_function"}  # "fitness" is the column of the measured value
+_SELECTION = [
+    Column("selection", "Runs"),
+    Column("runs", "n", "d"),
+    Column("trapped", "Trapped", "d"),
+]
+_FITS = [
+    Column("score", "Γ", ".4f"),
+    Column("r2_intermittent", "R²_IS", ".4f"),
+    Column("r2_levy", "R²_LW", ".4f"),
+    Column("r2_persistent", "R²_P", ".4f"),
+]
+_EFFICIENCIES = [
+    Column("fitness", "Fitness", ".3f"),
+    Column("eta_energy", "η_E", ".3f"),
+    Column("eta_coverage", "η_C", ".3f"),
+]
+_RATIOS = [Column(f"{w}_ratio", w.replace("_", " ").capitalize(), ".1f") for w in WAITS]
+
+
+def model_comparison(design: Design) -> Table:
+    def cells(runs: Runs) -> Cells:
+        on_bound = estimate(runs, "on_bound").mean
+        names = "score_well_fitted", *(fit.name for fit in _FITS)
+        shares = {"on_bound": on_bound, "neither_share": neither_share(runs)}
+        return {name: estimate(runs, name) for name in names} | shares
+
+    caption = (
+        "Model comparison. Adjusted R² of intermittent search (IS), the Lévy walk (LW) and the "
+        f"persistent walk (P), with Γ = R²_IS − R²_LW. {SPREAD} The last column is the share of "
+        "Lévy fits whose γ sits on its upper bound."
+    )
+    rows = _by_condition(design, cells)
+    neither = neither_column(rows)
+    without = Column("score_well_fitted", "Γ without those" * bool(neither.heading), ".4f")
+    columns = [_FITS[0], neither, without, *_FITS[1:], Column("on_bound", "γ on bound", ".0%")]
+    return _table("model_comparison", caption, design, columns, rows)
+
+
+def occupancy(design: Design) -> Table:
+    """One row for each kind of map, however many settings share it."""
+    kinds: dict[tuple[Any, ...], dict[str, float]] = {}
+    for condition in design.conditions:
+        if not condition[REPLAYED]:
+            density = condition.runs[0].config.identity()["density"]
+            kind = condition["size"], density, condition.landscape
+            for run in condition.runs:
+                kinds.setdefault(kind, {})[run.entry.values["map"]] = run["occupancy"]
+    rows = [
+        {"size": size, "density": density, "landscape": land.key, "label": land.label}
+        | {"maps": len(maps), "occupancy": Estimate.of(maps.values())}
+        for (size, density, land), maps in kinds.items()
+    ]
+    columns = [Column("size", "size"), Column("density", "density"), *_LANDSCAPE]
+    columns += [Column("maps", "Maps", "d"), Column("occupancy", "Occupancy", ".4f")]
+    caption = (
+        "Realised occupancy: the share of sites that bear a resource before any is eaten. Lévy "
+        "dust falls short of its density because placements repeat. ± is across maps."
+    )
+    return Table("occupancy", caption, columns, rows)
+
+
+def ablation_cells(product: Runs, energy: Runs) -> Cells:
+    before, after = (estimate(runs, "eta_coverage_late") for runs in (product, energy))
+    retained = 100 * after.mean / before.mean
+    spread = retained * math.hypot(before.sd / before.mean, after.sd / after.mean)
+    return {
+        "eta_coverage_product": before,
+        "eta_coverage_energy": after,
+        "retained_percent": Estimate(retained, spread),
+        "score_energy": estimate(energy, "score_late"),
+        "neither_share_energy": neither_share(energy, "_late"),
+    }
+
+
+def ablation(design: Design) -> Table:
+    rows = []
+    for energy in design.conditions:
+        if energy["fitness"] == "energy" and (product := design.sibling(energy, fitness="product")):
+            for with_trapped, counts in _selections(product.runs + energy.runs):
+                groups = product.select(with_trapped), energy.select(with_trapped)
+                rows.append(_keys(design, energy) | counts | ablation_cells(*groups))
+    columns = [
+        Column("eta_coverage_product", "η_C under η_E η_C", ".4f"),
+        Column("eta_coverage_energy", "η_C under η_E", ".4f"),
+        Column("retained_percent", "Retained (%)", ".1f"),
+        Column("score_energy", "Γ under η_E", ".4f"),
+        neither_column(rows, "neither_share_energy"),
+    ]
+    caption = (
+        f"Fitness ablation: evolution under η_E η_C against η_E alone, over the best agents of the "
+        f"last {LATE} generations. n counts the runs of both. {SPREAD}"
+    )
+    return _table("ablation", caption, design, columns, rows, without="fitness")
+
+
+def replay_pairs(design: Design, replayed: Condition) -> dict[MeasuredRun, MeasuredRun]:
+    """Each replay whose evolved run is in the report, and that run."""
+    source = design.sibling(replayed, **{REPLAYED: ""})
+    by_seed = {run.config.seed: run for run in (source.runs if source else ())}
+    seeds = {run: run.source_config.seed for run in replayed.runs if run.source_config}
+    return {run: by_seed[seed] for run, seed in seeds.items() if seed in by_seed}
+
+
+def replay_cells(pairs: dict[MeasuredRun, MeasuredRun], runs: Runs) -> Cells:
+    scores = [run["score"] for run in runs if math.isfinite(run["score"])]
+    return {
+        "same_maps": all(
+            file.entry.values["map"] == pairs[run].entry.values["map"]
+            for run in runs
+            for file in run.files
+        ),
+        "score_evolved": estimate([pairs[run] for run in runs], "score"),
+        "score_replayed": estimate(runs, "score"),
+        "neither_share_evolved": neither_share([pairs[run] for run in runs]),
+        "neither_share_replayed": neither_share(runs),
+        "score_replayed_min": min(scores, default=None),
+        "score_replayed_max": max(scores, default=None),
+        "r2_levy_replayed": estimate(runs, "r2_levy"),
+    }
+
+
+def replays(design: Design) -> Table:
+    rows = [
+        _keys(design, condition) | counts | replay_cells(pairs, runs)
+        for condition in design.conditions
+        if (pairs := replay_pairs(design, condition))
+        for with_trapped, counts in _selections(list(pairs))
+        for runs in [[run for run in pairs if with_trapped or not run.trapped]]
+    ]
+    cue_off = all(row[REPLAYED] == "p_cue = 0" for row in rows)
+    before, after = ("cue on", "cue off") if cue_off else ("as evolved", "replayed")
+    columns = [
+        Column("same_maps", "Same maps" * (not all(row["same_maps"] for row in rows))),
+        Column("score_evolved", f"Γ, {before}", ".4f"),
+        neither_column(rows, "neither_share_evolved", f"Neither, {before}"),
+        Column("score_replayed", f"Γ, {after}", ".4f"),
+        neither_column(rows, "neither_share_replayed", f"Neither, {after}"),
+        Column("score_replayed_min", "Lowest", ".4f"),
+        Column("score_replayed_max", "Highest", ".4f"),
+        Column("r2_levy_replayed", f"R²_LW, {after}", ".4f"),
+    ]
+    caption = (
+        f"{'Cue on and off' if cue_off else 'Changed rules'}: stored genomes live again without "
+        "further evolution, and are set against the same generations of their own runs"
+        f"{'' if columns[0].heading else ', on the same maps'}. Lowest and highest are run-level "
+        f"means of Γ, {after}. {SPREAD}"
+    )
+    return _table("replays", caption, design, columns, rows)
+
+
+def waiting(design: Design) -> Table:
+    def cells(runs: Runs) -> Cells:
+        ratios = {ratio.name: _median([run[ratio.name] for run in runs]) for ratio in _RATIOS}
+        return {column.name: estimate(runs, column.name) for column in _EFFICIENCIES} | ratios
+
+    caption = (
+        "Waiting times of the last generation's best agent, with its fitness and efficiencies (± "
+        "across runs). The last three columns give q95/median of the intervals between returns to "
+        "a site, between resources and between new sites, as the median across runs."
+    )
+    rows = _by_condition(design, cells)
+    return _table("waiting_times", caption, design, [*_EFFICIENCIES, *_RATIOS], rows)
+
+
+def across_sizes_cells(sizes: Sequence[Runs]) -> Cells:
+    """Every size counts once, whatever its number of runs."""
+    cells = {}
+    for name in (column.name for column in _EFFICIENCIES):
+        cells[name] = Estimate.of(estimate(runs, name).mean for runs in sizes)
+    for name in (column.name for column in _RATIOS):
+        ratios = [_median([run[name] for run in runs]) for runs in sizes]
+        cells[name] = Estimate(_median(ratios), Estimate.of(ratios).sd)
+    return cells
+
+
+def waiting_across_sizes(design: Design, sweeps: Sequence[Sweep]) -> Table:
+    rows = [
+        _keys(design, family[0]) | counts | across_sizes_cells([c.select(which) for c in family])
+        for sweep in sweeps
+        for family in sweep.by_landscape()
+        for which, counts in _selections([run for c in family for run in c.runs])
+    ]
+    caption = (
+        "Waiting times across sizes, each size counting once: the mean of fitness and the "
+        "efficiencies, and the median of q95/median. ± is across sizes."
+    )
+    columns = [*_EFFICIENCIES, *_RATIOS]
+    rows = [row | {"size": None, "condition": None} for row in rows]
+    return _table("waiting_times_across_sizes", caption, design, columns, rows, without="size")
+
+
+def every_run(design: Design) -> Table:
+    numbers = [
+        *_EFFICIENCIES[1:],
+        Column("median_step", "Step", "g"),
+        Column("median_speed", "Speed", "g"),
+        Column("plateau", "Plateau", ".0f"),
+        _FITS[0],
+        *(Column(column.name) for column in (*_FITS[1:], _EFFICIENCIES[0], *_RATIOS)),
+        *map(Column, ("on_bound", "occupancy", "trajectories", *VERDICTS)),
+    ]
+    rows = [
+        _keys(design, condition)
+        | {"source": str(run.path), "seed": str(run.config.seed), "trapped": run.trapped}
+        | {"state": "trapped" * run.trapped, "mark": "warning" * run.trapped}
+        | {column.name: run[column.name] for column in numbers}
+        | {"neither_share": neither_share([run])}
+        for condition in design.conditions
+        for replicate in condition.runs
+        for run in replicate.files
+    ]
+    labels = [Column("seed", "seed"), Column("trapped"), Column("state", "State", in_csv=False)]
+    caption = (
+        "Every run: its last best agent's efficiencies, its last population's median step and "
+        "speed genes, the generation at which its plateau begins, and its mean Γ."
+    )
+    columns = [
+        Column("source"),
+        *_key_columns(design, rows),
+        *labels,
+        *numbers,
+        neither_column(rows),
+    ]
+    return Table("runs", _explained(caption, columns), columns, rows)
+
+
+_LANDSCAPE = [Column("landscape"), Column("label", "Landscape", in_csv=False)]
+
+
+def _by_condition(design: Design, cells: Callable[[Runs], Cells]) -> list[Cells]:
+    return [
+        _keys(design, condition) | counts | cells(condition.select(with_trapped))
+        for condition in design.conditions
+        for with_trapped, counts in _selections(condition.runs)
+    ]
+
+
+def _explained(caption: str, columns: list[Column]) -> str:
+    shown = any(column.heading.startswith("Neither") for column in columns)
+    return f"{caption} {_NEITHER}" if shown else caption
+
+
+def _table(
+    name: str,
+    caption: str,
+    design: Design,
+    columns: list[Column],
+    rows: list[Cells],
+    without: str = "",
+) -> Table:
+    keys = _key_columns(design, rows, without)
+    return Table(name, _explained(caption, columns), [*keys, *_SELECTION, *columns], rows)
+
+
+def _key_columns(design: Design, rows: list[Cells], without: str = "") -> list[Column]:
+    """Of the keys that vary in the report, the page shows those that this table needs."""
+    main = design.settings[design.main][0]
+    keys = [
+        Column(
+            name, key.replace(REPLAYED, "evaluated with") * any(r[name] != main[key] for r in rows)
+        )
+        for key in design.varying
+        if key != without
+        for name in [_KEY_COLUMNS.get(key, key)]
+    ]
+    return [Column("condition"), *keys, *_LANDSCAPE]
+
+
+def _keys(design: Design, condition: Condition) -> Cells:
+    landscape = condition.landscape
+    names = {"condition": condition.name, "landscape": landscape.key, "label": landscape.label}
+    return names | {_KEY_COLUMNS.get(key, key): condition[key] for key in design.varying}
+
+
+def _selections(runs: Runs) -> Iterator[tuple[bool, Cells]]:
+    trapped = sum(run.trapped for run in runs)
+    mark = "warning" * (trapped > 0)
+    yield True, {"selection": "all", "runs": len(runs), "trapped": trapped, "mark": mark}
+    if 0 < trapped < len(runs):
+        yield False, {"selection": "untrapped", "runs": len(runs) - trapped, "trapped": 0}
+
+
+def _median(values: Sequence[float]) -> float:
+    known = [value for value in values if math.isfinite(value)]
+    return statistics.median(known) if known else math.nan

@@ -1,0 +1,1 @@
+"""A file's times: finding their column, parsing stamps, and fitting a clock."""

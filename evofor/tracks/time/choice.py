@@ -1,0 +1,183 @@
+"""Choosing the columns of times."""
+
+import dataclasses
+import re
+from itertools import takewhile
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evofor.errors import InputError
+from evofor.tracks.headings import NAMING_ROLES, plain, read_heading
+from evofor.tracks.numbers import is_moment, is_number
+from evofor.tracks.options import BLOCKS, NO_COLUMN, TrackOptions
+from evofor.tracks.points import Times
+from evofor.tracks.table import INTERRUPTIONS, Table
+from evofor.tracks.time.stamps import (
+    CLOCK_FIELDS,
+    UNKNOWN_UNIT,
+    clock_field,
+    first_cells,
+    holds_clock,
+    read_moments,
+)
+
+_MAX_FIRST_FRAME = 1e6  # a count that starts later is a clock, such as Unix time
+_TIME_OF_DAY = re.compile(r"\s*\d+:\d\d(?![:\d]* \d)")
+_DATE = re.compile(r"\s*\d+[-/. ]\w+[-/. ]\d+")
+_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+
+
+def read_times(
+    table: Table, options: TrackOptions, track: NDArray[np.int64], used: list[int], notes: list[str]
+) -> Times:
+    """The time of each row. `used` are the columns that are taken already."""
+    if options.time and plain(options.time) == NO_COLUMN:
+        return _row_order(track)
+    if options.time:
+        columns = table.find(options.time, "--time", joined=True)
+        if columns[0] in used:
+            raise InputError(f"--time: {table.label(columns[0])} is x, y or the track's name")
+        return _read(table, columns, options, track, notes)
+    frames, times, dates = (
+        table.distinct([j for j in table.having(role) if j not in used and first_cells(table, j)])
+        for role in ("frame", "time", "date")
+    )
+    for rivals in (frames, times, dates):
+        if len(rivals) > 1:
+            raise _ambiguous(table, frames + dates + times)
+    if times:
+        cells = first_cells(table, times[0])
+        if all(_TIME_OF_DAY.match(cell) for cell in cells):
+            times = (dates or _calendar(table)[:3] or _no_other_date(table, times, track)) + times
+        elif dates and not any(map(is_moment, cells)) and _changes(table.text(dates[0]), track):
+            if not holds_clock(table, times[0], options):
+                raise _ambiguous(table, dates + times)
+            times = dates + times
+    clock = times or (dates + _hours(table, dates) if dates and not frames else _calendar(table))
+    if frames:
+        counting = dataclasses.replace(options, time_format=None) if clock else options
+        counts = read_moments(table, frames, counting, notes)
+        counts.beside = read_moments(table, clock, options, notes) if clock else None
+        return counts
+    if clock:
+        return _read(table, clock, options, track, notes)
+    _check_row_order(table, track, used)
+    return _row_order(track)
+
+
+def _ambiguous(table: Table, columns: list[int]) -> InputError:
+    return InputError(f"time could be {table.listing(columns)}; choose with --time")
+
+
+def _changes(cells: list[str], track: NDArray[np.int64]) -> bool:
+    return len(set(zip(cells, track.tolist(), strict=True))) > len(np.unique(track))
+
+
+def _no_other_date(table: Table, times: list[int], track: NDArray[np.int64]) -> list[int]:
+    """Refuse to read times of day alone if some column may tell their days apart."""
+    table.load(others := table.having(None)[:30])
+    for j in others:
+        dated = any(_DATE.match(cell) for cell in first_cells(table, j))
+        if (dated or "day" in read_heading(table.names[j]).key) and _changes(table.text(j), track):
+            alone = table.names[times[0]]
+            raise InputError(
+                f"{table.label(times[0])} has no dates, but {table.label(j)} may; "
+                f'give --time "{table.names[j]}+{alone}", or --time "{alone}"'
+            )
+    return []
+
+
+def _calendar(table: Table) -> list[int]:
+    keys = [read_heading(name).key for name in table.names]
+    count = next((i for i, field in enumerate(_CALENDAR) if field not in keys), len(_CALENDAR))
+    return [keys.index(field) for field in _CALENDAR[:count]] if count >= 3 else []
+
+
+def _hours(table: Table, dates: list[int]) -> list[int]:
+    """The columns of hour, minute and second that complete a column of bare dates."""
+    if any(re.search(r":|\d{9}|\dT\d", cell) for cell in first_cells(table, dates[0])):
+        return []
+    fields = {clock_field(table, j): j for j in reversed(range(len(table.names)))}
+    columns = [fields[unit] for unit in takewhile(fields.__contains__, CLOCK_FIELDS)]
+    # A lone "h" is as likely a height.
+    return [] if len(columns) == 1 and plain(table.names[columns[0]]) == "h" else columns
+
+
+def _read(
+    table: Table,
+    columns: list[int],
+    options: TrackOptions,
+    track: NDArray[np.int64],
+    notes: list[str],
+) -> Times:
+    """With --dt, a column without a unit that counts 1, 2, 3, … counts frames."""
+    times = read_moments(table, columns, options, notes)
+    if not options.dt or options.time_format or times.unit != UNKNOWN_UNIT:
+        return times
+    known = np.isfinite(times.values)
+    values, track = times.values[known], track[known]
+    order = np.lexsort((values, track))
+    steps = np.diff(values[order])[np.diff(track[order]) == 0]
+    if (values % 1).any() or 2 * np.sum(steps == 1) < max(1, np.count_nonzero(steps)):
+        return times
+    if values.min() < _MAX_FIRST_FRAME:
+        times.unit, times.counts_frames = "frame", True
+        notes.append(
+            f"{times.label} counts in ones and has no unit, so --dt is the duration of one frame; "
+            "to thin it instead, give --time-format number"
+        )
+    return times
+
+
+def _row_order(track: NDArray[np.int64]) -> Times:
+    order = np.argsort(track, kind="stable")
+    values = np.empty(len(track))
+    values[order] = np.arange(len(track))
+    return Times(values, "frame", "the order of the rows", counts_frames=True)
+
+
+def _check_row_order(table: Table, track: NDArray[np.int64], used: list[int]) -> None:
+    """Refuse to count rows if the file seems to say more about time or tracks than was found."""
+    if not track.any() and (lines := table.remarks.get(INTERRUPTIONS)):
+        raise InputError(
+            f"line {lines[0]} seems to start another track; give --track {BLOCKS}, "
+            "or --time none to read on"
+        )
+    others = [j for j in table.having(None, "frame", "date", *NAMING_ROLES) if j not in used][:30]
+    table.load(others)
+    order = np.argsort(track, kind="stable")
+    within = np.diff(track[order]) == 0
+    if suspects := [j for j in others if _orders_rows(table, j, order, within)]:
+        raise InputError(
+            f"no column has a usual name for time, but {table.listing(suspects)} may hold times "
+            "or track names; give --time or --track, or --time none if each row is one frame"
+        )
+
+
+def _orders_rows(
+    table: Table, column: int, order: NDArray[np.int64], within: NDArray[np.bool_]
+) -> bool:
+    """Whether a column rises like a clock, or changes in blocks like track names."""
+    if any(is_moment(cell) and not is_number(cell) for cell in first_cells(table, column)):
+        return len(set(table.text(column))) > 1
+    try:
+        values = table.numbers(column)[order]
+    except InputError:
+        values = np.unique(table.text(column), return_inverse=True)[1][order].astype(np.float64)
+    else:
+        steps = np.diff(values)[within]
+        steps = steps[np.isfinite(steps)]
+        if np.all(steps == 0) or np.all(steps == 1):  # a constant, or the rows' own numbers
+            return False
+        if np.mean(steps > 0) > 0.8 or _uneven_intervals(table.names[column], values):
+            return True
+    changes = np.count_nonzero(np.diff(values)[within])
+    return 0 < int(changes) < len(np.unique(values)) <= len(values) / 2
+
+
+def _uneven_intervals(name: str, values: NDArray[np.float64]) -> bool:
+    intervals = values[values > 0]
+    if read_heading(name).key not in ("dt", "deltat", "δt", "interval", "timelag"):
+        return False
+    return len(intervals) > 0 and intervals.max() > 1.5 * intervals.min()
