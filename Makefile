@@ -16,8 +16,9 @@ demo: $(READY)
 install: $(READY)
 
 $(READY): pyproject.toml setup.py $(KERNELS)
-	test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
-	"$(BIN)/python" -m pip install --quiet --editable ".[mpich,jobqueue,test]"
+	@test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
+	@echo "Installing evofor's libraries into $(VENV) and compiling its kernels: about a minute."
+	"$(BIN)/python" -m pip install --editable ".[mpich,jobqueue,test]"
 	touch $@
 
 $(VENV)/.with-%: $(READY)

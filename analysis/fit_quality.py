@@ -20,7 +20,7 @@ from evofor.stats.validation import SETS, synthetic_path
 LANDSCAPES = ("uniform", "levy:1.0", "levy:2.0", "levy:3.0")
 LENGTH, RATE, TIME = (1e-9, 1e9), (1e-7, 1e6), (1e-6, 1e7)
 # For each model: its moments, then its parameters' bounds and the ranges of their starting values.
-MODELS = {
+MODELS: dict[str, Any] = {
     "intermittent": (
         evofor.intermittent_moments,
         [LENGTH, LENGTH, RATE, (1e-12, 1e6)],

@@ -15,7 +15,7 @@ from scorecard import scorecard
 
 import evofor
 from evofor.campaign.folder.manifest import run_path
-from evofor.cli.meter import campaign_progress
+from evofor.cli.campaign_text import campaign_progress
 from evofor.cli.report import conclude, stage_progress
 from evofor.report.workers import Workers
 
@@ -33,7 +33,7 @@ def switch_cue_off(folder: Path, statuses: list, workers: int | None) -> None:
     ]
     replay = partial(evofor.reevaluate, workers=1, p_cue=0)
     tasks = [partial(replay, run_path(folder, n), folder / "cue_off" / f"{n}.h5") for n in names]
-    with Workers(workers, stage_progress()) as pool:
+    with stage_progress(quiet=False) as progress, Workers(workers, progress) as pool:
         pool.run("runs replayed without the cue", tasks)
 
 
@@ -41,15 +41,16 @@ def reproduce(campaign: str, folder: Path, workers: int | None, validation: int)
     with campaign_progress(quiet=False) as progress:
         statuses = evofor.run_campaign(campaign, folder, workers, progress=progress)
     switch_cue_off(folder, statuses, workers)
-    report = evofor.write_report(
-        folder,
-        folder / "report",
-        title="Evolutionary foraging in grids: a reproduction",
-        validation=validation,
-        workers=workers,
-        progress=stage_progress(),
-        _preface=scorecard,
-    )
+    with stage_progress(quiet=False) as stages:
+        report = evofor.write_report(
+            folder,
+            folder / "report",
+            title="Evolutionary foraging in grids: a reproduction",
+            validation=validation,
+            workers=workers,
+            progress=stages,
+            _preface=scorecard,
+        )
     return conclude(report) or int(any(status.state != "finished" for status in statuses))
 
 

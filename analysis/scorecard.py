@@ -93,7 +93,7 @@ class Results:
                 return estimate(runs, quantity), len(runs)
             case "occupancy":
                 config = evofor.Config(
-                    landscape=landscape, density=row["density"], size=row["size"]
+                    landscape=landscape, density=float(row["density"]), size=int(row["size"])
                 )
                 maps = (evofor.make_landscape(config.replace(seed=seed)) for seed in range(MAPS))
                 return Estimate.of(land.mean() for land in maps), MAPS

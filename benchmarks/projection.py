@@ -22,8 +22,9 @@ from whole_run import MPIEXEC
 
 import evofor
 from evofor.engine.evaluator import Evaluator
+from evofor.engine.launcher import current_world
 from evofor.engine.loop import run_generations
-from evofor.engine.ranks import World, current_world
+from evofor.engine.ranks import World
 from evofor.engine.recorder import Recorder, segment_length
 from evofor.model.habitat import Habitat
 from evofor.store.checkpoint import Checkpoint, Header

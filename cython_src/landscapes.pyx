@@ -1,10 +1,11 @@
-"""Uniform and Lévy-dust resource maps."""
+"""The built-in resource maps: uniform, Lévy dust and patches."""
 
-from libc.math cimport ldexp
+from libc.math cimport ldexp, sqrt
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from streams cimport (
-    LANDSCAPE, Heading, draw_heading, draw_uniform, draw_weighted, open_stream, plain_log
+    LANDSCAPE, Heading, draw_below, draw_heading, draw_uniform, draw_weighted, open_stream,
+    plain_log,
 )
 
 import numpy as np
@@ -58,4 +59,26 @@ def levy_dust(int size, double exponent, int64_t placements, uint64_t seed):
             x = wrapped(x + length * heading.cos, size)
             y = wrapped(y + length * heading.sin, size)
             sites[<int>x, <int>y] = 1
+    return landscape.view(bool)
+
+
+def patches(int size, double radius, int64_t resources, uint64_t seed):
+    """Fill discs around uniformly chosen sites, until `resources` sites bear one or more do."""
+    landscape = np.zeros((size, size), np.uint8)
+    cdef uint8_t[:, ::1] sites = landscape
+    cdef uint64_t stream = open_stream(seed, LANDSCAPE, 0, 0)
+    # Offsets from `-before` to `after` reach each site of the torus once, by its shortest way.
+    cdef int64_t before = (size - 1) // 2, after = size // 2, reach = <int64_t>radius
+    cdef int64_t square = <int64_t>(radius * radius), filled = 0, centre, dx, _dy, half, x, y
+    with nogil:
+        while filled < min(resources, <int64_t>size * size):
+            centre = draw_below(&stream, <int64_t>size * size)
+            for dx in range(-min(reach, before), min(reach, after) + 1):
+                half = <int64_t>sqrt(square - dx * dx)
+                x = (centre // size + dx + size) % size
+                y = (centre % size - min(half, before) + size) % size
+                for _dy in range(-min(half, before), min(half, after) + 1):
+                    filled += 1 - sites[x, y]
+                    sites[x, y] = 1
+                    y = 0 if y + 1 == size else y + 1
     return landscape.view(bool)

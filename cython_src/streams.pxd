@@ -18,6 +18,8 @@ cdef enum Purpose:
     CHANCE = 3
     DECISIONS = 4
     BREEDING = 5
+    GROUPING = 6
+    MODES = 7
 
 ctypedef struct Heading:
     double cos

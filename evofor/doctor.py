@@ -13,7 +13,7 @@ from evofor.model.vector import VARIABLE, vector_path
 
 _PACKAGES = ("numpy", "scipy", "h5py", "mpi4py", "mpich", "dask", "dask-jobqueue", "submitit")
 # In a process of its own, so that a broken library cannot take this one down, nor stay loaded.
-_ASK_MPI = "from evofor.engine.mpi import library_version; print(library_version())"
+_ASK_MPI = "from evofor.engine.launcher import library_version; print(library_version())"
 
 
 def diagnose() -> dict[str, str]:

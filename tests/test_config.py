@@ -34,7 +34,7 @@ def test_equal_values_in_any_spelling_give_one_config():
         ({"seed": -1}, "seed"),
         ({"landscape": "levy"}, "levy:MU"),
         ({"landscape": "levy:nan"}, "levy:MU"),
-        ({"fitness": "coverage"}, '"product" or "energy"'),
+        ({"fitness": "coverage"}, 'did you mean "eta_coverage"'),
         ({"wrap_sensing": "maybe"}, "true or false"),
         ({"genome_length": 5}, "mutations .* cannot exceed genome_length"),
         ({"population": 10**6, "genome_length": 101}, "limited"),

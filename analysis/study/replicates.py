@@ -13,7 +13,7 @@ from scipy import stats
 
 import evofor
 from evofor.campaign.folder.manifest import run_path
-from evofor.cli.meter import campaign_progress
+from evofor.cli.campaign_text import campaign_progress
 from evofor.report.figures import style
 from evofor.report.palette import Landscape, paint
 

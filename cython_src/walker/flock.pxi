@@ -19,6 +19,7 @@ ctypedef struct Flock:
     uint64_t eaten[FLOCK]
     uint64_t distance[FLOCK]
     uint64_t distinct[FLOCK]
+    uint64_t cues[FLOCK]
     # Drawn for the coming update, and used if it begins with a decision.
     Pair loci[FLOCK]              # where the step and the speed lie in the genome
     Pair branch[FLOCK]            # the number that chooses the cue, and where the turn lies

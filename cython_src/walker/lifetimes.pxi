@@ -24,7 +24,7 @@ cdef inline uint64_t decide(const World* world, Flock* flock) noexcept nogil:
     cdef uint64_t cued = 0
     cdef words threshold = all_words(world.cue_threshold)
     cdef words unstopped = all_words(0 if world.stop_on_encounter else LOW)
-    cdef words found, bit, eaten, distinct, left, genes
+    cdef words found, bit, eaten, distinct, cues, left, genes
     cdef reals cos, sin, turn_cos, turn_sin
     cdef flags ended, missed
     cdef int k
@@ -51,7 +51,10 @@ cdef inline uint64_t decide(const World* world, Flock* flock) noexcept nogil:
                     pick(ended, as_words(cos * turn_cos - sin * turn_sin), as_words(cos)))
         store_words(&flock.sin[k],
                     pick(ended, as_words(sin * turn_cos + cos * turn_sin), as_words(sin)))
-        cued |= flag_bits(ended & is_below(load_words(&flock.branch[k]) & LOW, threshold)) << k
+        ended = ended & is_below(load_words(&flock.branch[k]) & LOW, threshold)
+        cues = load_words(&flock.cues[k])
+        store_words(&flock.cues[k], pick(ended, cues + 1, cues))
+        cued |= flag_bits(ended) << k
     return cued & ((1ULL << flock.count) - 1)
 
 
@@ -192,7 +195,7 @@ cdef void live(
         locate(world, flock, k, load_words(&flock.site[k]))
         draw(flock, k, all_words(job.length))
 
-    cdef uint64_t cued
+    cdef uint64_t cued = 0
     for t in range(world.lifespan + 1):
         visit(world, flock)
         if world.regrowth:
@@ -208,9 +211,10 @@ cdef void live(
             move(world, flock)
 
     for k in range(count):
-        job.tallies[3 * (first + k)] = flock.eaten[k]
-        job.tallies[3 * (first + k) + 1] = flock.distance[k]
-        job.tallies[3 * (first + k) + 2] = flock.distinct[k]
+        job.tallies[4 * (first + k)] = flock.eaten[k]
+        job.tallies[4 * (first + k) + 1] = flock.distance[k]
+        job.tallies[4 * (first + k) + 2] = flock.distinct[k]
+        job.tallies[4 * (first + k) + 3] = flock.cues[k] - (cued >> k & 1)  # the last went unused
     if not scratch.trail:
         memset(scratch.planes, 0, count * scratch.spacing * sizeof(uint32_t))
         return

@@ -108,7 +108,7 @@ cdef class Walker:
         cdef int64_t count = genomes.shape[0], lifespan = self.world.lifespan
         if count == 0:
             return
-        if not (genomes.shape[1] == tallies.shape[1] == 3 and genomes.shape[2] > 0
+        if not (genomes.shape[1] == 3 and tallies.shape[1] == 4 and genomes.shape[2] > 0
                 and count == keys.shape[0] == tallies.shape[0] and keys.shape[1] == 2):
             raise ValueError("the arrays' shapes disagree")
         cdef Shared shared

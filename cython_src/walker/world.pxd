@@ -54,7 +54,7 @@ ctypedef struct Lifetimes:
     int length
     const int16_t* genomes
     const int64_t* keys           # (count, 2): generation and agent, which name the random streams
-    int64_t* tallies              # (count, 3): resources eaten, distance paid for, distinct sites
+    int64_t* tallies              # (count, 4), as rules.fitness.TALLIES
     int16_t* starts               # (count, 2), or NULL to record no paths
     int16_t* steps                # (count, lifespan, 2)
     uint8_t* hits                 # (count, lifespan + 1)

@@ -42,7 +42,7 @@ def attempt(
 ) -> Ending:
     """Start, resume or extend a run. Under MPI every rank calls it, and gets the same kind."""
     from evofor.engine.evolve import evolve
-    from evofor.engine.ranks import current_world
+    from evofor.engine.launcher import current_world
 
     run, path, world = task.run, run_path(folder, task.run.name), current_world()
     with world.guard():
@@ -74,7 +74,7 @@ def attempt_in_turn(
     observer: Observer,
 ) -> None:
     """Do the runs one after another, each on all the ranks. Every rank must make the same call."""
-    from evofor.engine.ranks import current_world
+    from evofor.engine.launcher import current_world
 
     world = current_world()
     observer = observer if world.rank == 0 else Observer()

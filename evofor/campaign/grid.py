@@ -7,10 +7,10 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from evofor import campaigns
 from evofor.campaign.runs import Campaign, CampaignRun, replicates_of
 from evofor.config import KEYS, Config, anchor_landscape, canonical_key, check_value
 from evofor.errors import InputError, suggestion
@@ -32,7 +32,7 @@ class _Grid:
 
 def shipped_campaigns() -> dict[str, Path]:
     """The campaigns that come with evofor, by name."""
-    return {path.stem: path for path in sorted(Path(campaigns.__file__).parent.glob("*.toml"))}
+    return {path.stem: path for path in sorted(Path(str(files("evofor.campaigns"))).glob("*.toml"))}
 
 
 def load_campaign(source: Campaign | str | os.PathLike[str]) -> Campaign:

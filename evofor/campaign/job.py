@@ -16,7 +16,7 @@ from evofor.campaign.launch import Task
 from evofor.campaign.pool import attempt_in_parallel
 from evofor.campaign.slurm import commands, joblog
 from evofor.campaign.slurm.batches import cancel_mark
-from evofor.engine.ranks import current_world, launched_tasks
+from evofor.engine.launcher import current_world, launched_tasks
 from evofor.engine.signals import StopRequest
 from evofor.errors import EvoforError
 

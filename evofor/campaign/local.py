@@ -15,7 +15,7 @@ from evofor.campaign.launch import Task, launching, stop_on_cancel
 from evofor.campaign.pool import attempt_in_parallel
 from evofor.campaign.runs import Campaign
 from evofor.campaign.status import RunStatus, State, Tally, campaign_status, count_states
-from evofor.engine.ranks import current_world
+from evofor.engine.launcher import current_world
 from evofor.engine.signals import stop_on
 from evofor.errors import Stopped
 from evofor.machine import worker_count

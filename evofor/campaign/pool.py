@@ -129,9 +129,7 @@ def _relay(worker: _Process, news: list[dict[str, Any]], observer: Observer) -> 
 
 def _room_for(tasks: Sequence[Task]) -> int:
     """How many of the largest runs fit in memory at once. A run checks for itself that one does."""
-    largest = 0
-    for config in (task.run.config for task in tasks):
-        walkers = min(config.population * config.size**2 // 4, 2**28)
-        histories = 8 * (config.population * (6 * config.genome_length + 24) + 5 * config.lifespan)
-        largest = max(largest, 4 * config.size**2 + walkers + histories)
+    from evofor.engine.memory import run_memory
+
+    largest = max((run_memory(task.run.config, 1) for task in tasks), default=0)
     return max(1, allowed_memory() // (largest + _WORKER_BYTES))

@@ -12,9 +12,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
-from evofor.config import DEFAULTS, Config
+from evofor.config import DEFAULTS, Config, stored_config
 
 _MAX_WORDS = 150  # characters, which leaves room for the rest of a file name
+_FORMULA_WORDS = str.maketrans({"/": "-over-", "*": "-times-", ",": "-"} | dict.fromkeys(" ()"))
 _NAME = re.compile(r"(?P<words>.+?)(?:_generations-(?P<generations>\d+))?(?P<end>_r\d+_[0-9a-f]+)")
 
 
@@ -33,7 +34,7 @@ class CampaignRun:
     def from_dict(cls, stored: dict[str, Any]) -> Self:
         if not _NAME.fullmatch(stored["name"]) or "/" in stored["name"]:
             raise ValueError(f"{stored['name']!r} is not the name of a run")
-        return cls(stored["name"], int(stored["replicate"]), _config(stored["config"]))
+        return cls(stored["name"], int(stored["replicate"]), stored_config(stored["config"]))
 
 
 @dataclass(frozen=True)
@@ -54,15 +55,19 @@ def replicates_of(config: Config, count: int, own_seed: bool) -> Iterator[Campai
     changed = {key: value for key, value in config.identity().items() if value != DEFAULTS[key]}
     changed.pop("seed", None)
     length = f"_generations-{changed.pop('generations')}" if "generations" in changed else ""
-    words = _words(changed | ({"seed": config.seed} if own_seed else {}))
+    shown: dict[str, Any] = {"seed": config.seed} if own_seed else {}
+    if config.record != DEFAULTS["record"]:  # another file, of the same run
+        shown["record"] = config.record
+    words = _words(changed | shown)
     point, values = json.dumps(changed, sort_keys=True), config.to_dict()
+    file = f"{point} {config.record}" if "record" in shown else point
     for replicate in range(count):
         # 48 bits stay exact in R, in MATLAB and in a spreadsheet.
         seed = int(_digest("seed", config.seed, replicate, "" if own_seed else point), 16)
         if own_seed and replicate == 0:
             seed = config.seed
-        name = f"{words}{length}_r{replicate}_{_digest('name', seed, replicate, point)}"
-        yield CampaignRun(name, replicate, _config(values | {"seed": seed}))
+        name = f"{words}{length}_r{replicate}_{_digest('name', seed, replicate, file)}"
+        yield CampaignRun(name, replicate, stored_config(values | {"seed": seed}))
 
 
 def lineage(name: str) -> tuple[str, int] | None:
@@ -83,10 +88,4 @@ def _words(changed: dict[str, Any]) -> str:
         landscape, implied = landscape[:12], {"landscape", "size", "density"}
     words = [landscape.replace(":", "-")]
     words += [f"{key}-{changed[key]}".lower() for key in sorted(changed) if key not in implied]
-    return "_".join(words)[:_MAX_WORDS]
-
-
-def _config(values: dict[str, Any]) -> Config:
-    """Defaults need no checking, which matters at 10,000 runs. With its size, no map is read."""
-    changed = {key: value for key, value in values.items() if value != DEFAULTS.get(key)}
-    return Config(**changed | {"size": values["size"]})
+    return "_".join(words).translate(_FORMULA_WORDS)[:_MAX_WORDS]

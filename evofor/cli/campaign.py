@@ -16,8 +16,7 @@ from evofor.campaign.status import (
     require_manifest,
 )
 from evofor.cli import campaign_text
-from evofor.cli.campaign_text import counted
-from evofor.cli.meter import campaign_progress
+from evofor.cli.campaign_text import campaign_progress, counted
 from evofor.errors import InputError, Stopped
 
 Action = Callable[[argparse.Namespace], int]
@@ -77,7 +76,7 @@ def _plan(args: argparse.Namespace) -> int:
 
 def _run(args: argparse.Namespace) -> int:
     from evofor.campaign.local import run_campaign
-    from evofor.engine.ranks import current_world
+    from evofor.engine.launcher import current_world
 
     with (world := current_world()).guard():
         campaign = world.on_master(lambda: load_campaign(args.campaign))

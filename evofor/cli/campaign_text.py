@@ -1,14 +1,16 @@
 """Plans and states, as text and as JSON."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from evofor.campaign import cost
 from evofor.campaign.folder.manifest import run_path
 from evofor.campaign.runs import Campaign
-from evofor.campaign.status import RunStatus, State, count_states, other_files
+from evofor.campaign.status import RunStatus, State, Tally, count_states, other_files
+from evofor.cli.progress import Display
 
 MAX_ROWS = 100  # in a status table; --json has every run
 MAX_FAILURES = 10  # named at the end of a launch
@@ -29,6 +31,18 @@ def duration(seconds: float) -> str:
 def counts_line(counts: dict[State, int]) -> str:
     parts = [f"{count:,} {state}" for state, count in counts.items() if count]
     return f"{counted(sum(counts.values()), 'run')}: {', '.join(parts)}"
+
+
+@contextmanager
+def campaign_progress(quiet: bool) -> Iterator[Callable[[Tally], None] | None]:
+    """Yield a `progress` callback for `run_campaign` and `wait_for_campaign`."""
+
+    def show(tally: Tally) -> None:
+        share, working = tally.share, bool(tally.counts["running"])
+        display.show(share, lambda: f"{share:4.0%}  {counts_line(tally.counts)}", working)
+
+    with Display() as display:
+        yield None if quiet else show
 
 
 def plan_text(campaign: Campaign, statuses: Sequence[RunStatus]) -> str:

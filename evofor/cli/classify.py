@@ -2,13 +2,13 @@
 
 import argparse
 import sys
-import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from evofor.cli.classify_summary import summary_lines
 from evofor.cli.method_flags import parse_lags, parse_last
 from evofor.cli.omissions import omission_lines
+from evofor.cli.progress import stage_progress
 from evofor.cli.track_options import add_track_arguments, track_options
 from evofor.errors import InputError
 from evofor.report.inputs import Inputs, Omission, find_inputs, why_nothing
@@ -97,15 +97,16 @@ def main(args: argparse.Namespace) -> int:
             tracks[str(path)] = file.tracks
             for note in file.notes:
                 print(printable(f"{path}: {note}"), file=sys.stderr)
-    result = classify_many(
-        sources.runs,
-        tracks,
-        last=args.last,
-        workers=args.workers,
-        scheduler=scheduler,
-        progress=None if args.quiet else _progress(),
-        **vars(method),
-    )
+    with stage_progress(args.quiet) as progress:
+        result = classify_many(
+            sources.runs,
+            tracks,
+            last=args.last,
+            workers=args.workers,
+            scheduler=scheduler,
+            progress=progress and partial(progress, "classified"),
+            **vars(method),
+        )
     omissions += _left_out(sources.runs, result)
     if result.table.empty and len(omissions) <= 1:
         raise InputError(why_nothing(omissions))
@@ -152,18 +153,3 @@ def _scheduler(args: argparse.Namespace) -> str | SlurmWorkers | None:
     if not {"jobs", "interface"} <= given.keys():
         raise InputError("Slurm workers need --slurm-jobs and --slurm-interface, such as ib0")
     return SlurmWorkers(**given)
-
-
-def _progress() -> Callable[[int, int], None]:
-    """Rewrites one line on a terminal; in a log, adds a line now and then."""
-    on_terminal = sys.stderr.isatty()
-    pause, due = 0.2 if on_terminal else 10.0, 0.0
-
-    def show(done: int, total: int) -> None:
-        nonlocal due
-        if time.monotonic() >= due or done == total:
-            due = time.monotonic() + pause
-            end = "\r" if on_terminal and done < total else "\n"
-            print(f"classified {done:,}/{total:,}", end=end, file=sys.stderr, flush=True)
-
-    return show

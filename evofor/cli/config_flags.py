@@ -13,7 +13,7 @@ def add_config_flags(parser: argparse.ArgumentParser, keys: Iterable[str], defau
         "--workers", type=int, metavar="N", help="threads (every allowed core; 1 a rank under MPI)"
     )
     parser.add_argument("--overwrite", action="store_true", help="replace what the output holds")
-    parser.add_argument("--quiet", action="store_true", help="show no progress")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
     group = parser.add_argument_group("config keys")
     for key in keys:
         field, flag = KEYS[key], key.replace("_", "-")

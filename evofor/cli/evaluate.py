@@ -8,8 +8,8 @@ from evofor.cli.progress import generation_progress
 from evofor.cli.summary import print_outcome
 from evofor.config import KEYS
 from evofor.engine.evolve import reevaluate
+from evofor.engine.launcher import current_world
 from evofor.engine.plans import FIXED_KEYS
-from evofor.engine.ranks import current_world
 from evofor.store.reader import open_run
 
 

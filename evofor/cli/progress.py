@@ -1,4 +1,4 @@
-"""Progress of one run, on standard error: a bar on a terminal, occasional lines in a log."""
+"""Progress, on standard error: one bar on a terminal, and a line now and then in a log."""
 
 import sys
 import time
@@ -9,51 +9,70 @@ from typing import Any
 LOG_SECONDS, BAR_SECONDS = 10.0, 0.1
 
 
-@contextmanager
-def generation_progress(total: int, quiet: bool) -> Iterator[Callable[[int, float], None] | None]:
-    """Yield a `progress` callback for `evolve`. Nothing is shown until it is called."""
-    with ExitStack() as stack:
-        yield None if quiet else _Display(total, stack).update
+class Display(ExitStack):
+    """Shows nothing until `show` is called. Leave its `with` block before printing results."""
 
-
-def clock(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
-
-
-class _Display:
-    def __init__(self, total: int, stack: ExitStack) -> None:
-        self._total, self._stack = total, stack
+    def __init__(self) -> None:
+        super().__init__()
         self._on_terminal = sys.stderr.isatty()
-        self._first: tuple[float, int] | None = None
-        self._next = 0.0
+        self._origin: tuple[float, float] | None = None  # when work was first seen, and its share
+        self._due, self._shown = 0.0, ""
         self._bar: Any = None
 
-    def update(self, done: int, best: float) -> None:
+    def show(self, share: float, text: Callable[[], str], working: bool = True) -> None:
+        """Note the share that is done. Time spent not `working`, in a queue, sets no pace."""
         now = time.monotonic()
-        if now < self._next and done < self._total:
+        if working and (self._origin is None or share < self._origin[1]):
+            self._origin = now, share
+        if (now < self._due and share < 1) or (line := text()) == self._shown:
             return
-        if self._first is None:
-            self._first = now, done
-            if done > 1:
-                print(f"resuming at generation {done - 1}", file=sys.stderr)
-        since, first = self._first
-        text = f"generation {done}/{self._total}  best fitness {best:.4f}"
-        if done > first:
-            text += f"  {clock((now - since) / (done - first) * (self._total - done))} left"
+        self._due, self._shown = now + (BAR_SECONDS if self._on_terminal else LOG_SECONDS), line
+        if self._origin and self._origin[1] + 0.002 < share and (share < 1 or self._on_terminal):
+            since, before = self._origin
+            minutes, seconds = divmod(round((now - since) / (share - before) * (1 - share)), 60)
+            line += f"  {minutes // 60}:{minutes % 60:02}:{seconds:02} left"
         if self._on_terminal:
-            self._draw(done, text)
+            self._draw(share, line)
         else:
-            print(text, file=sys.stderr, flush=True)
-        self._next = now + (BAR_SECONDS if self._on_terminal else LOG_SECONDS)
+            print(line, file=sys.stderr, flush=True)
+        if share >= 1:
+            self._origin = None
 
-    def _draw(self, done: int, text: str) -> None:
+    def _draw(self, share: float, line: str) -> None:
         if self._bar is None:
             from rich.console import Console
             from rich.progress import BarColumn, Progress, TextColumn
 
-            columns = BarColumn(bar_width=20), TextColumn("{task.description}")
-            bar = Progress(*columns, console=Console(stderr=True), auto_refresh=False)
-            self._task = bar.add_task(text, total=self._total)
-            self._bar = self._stack.enter_context(bar)
-        self._bar.update(self._task, completed=done, description=text, refresh=True)
+            columns = BarColumn(bar_width=16), TextColumn("{task.description}", markup=False)
+            console = Console(stderr=True)
+            bar = Progress(*columns, console=console, auto_refresh=False, redirect_stdout=False)
+            bar.add_task(line, total=1)
+            self._bar = self.enter_context(bar)
+        self._bar.update(self._bar.task_ids[0], completed=share, description=line, refresh=True)
+
+
+@contextmanager
+def generation_progress(total: int, quiet: bool) -> Iterator[Callable[[int, float], None] | None]:
+    """Yield a `progress` callback for `evolve`."""
+    begun = False
+
+    def show(done: int, best: float) -> None:
+        nonlocal begun
+        if not begun and done > 1:
+            print(f"resuming at generation {done - 1}", file=sys.stderr)
+        begun = True
+        display.show(done / total, lambda: f"generation {done}/{total}  best fitness {best:.4f}")
+
+    with Display() as display:
+        yield None if quiet else show
+
+
+@contextmanager
+def stage_progress(quiet: bool) -> Iterator[Callable[[str, int, int], None] | None]:
+    """Yield a callback that counts the items of each stage: `progress(stage, done, total)`."""
+
+    def show(stage: str, done: int, total: int) -> None:
+        display.show(done / total if total else 1, lambda: f"{stage} {done:,}/{total:,}")
+
+    with Display() as display:
+        yield None if quiet else show

@@ -2,14 +2,13 @@
 
 import argparse
 import sys
-import time
 from typing import Any
 
 from evofor.cli.method_flags import parse_lags, parse_last
 from evofor.cli.omissions import omission_lines
+from evofor.cli.progress import stage_progress
 from evofor.cli.track_options import add_track_arguments, track_options
 from evofor.report.build import Report, write_report
-from evofor.report.workers import Progress
 from evofor.text import printable
 
 _OPTIONS: dict[str, dict[str, tuple[Any, str, str]]] = {
@@ -46,11 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     given = {name: getattr(args, name) for g in _OPTIONS.values() for name in g if name in args}
-    progress = None if args.quiet else stage_progress()
     options = track_options(args)
-    return conclude(
-        write_report(args.paths, args.output, track_options=options, progress=progress, **given)
-    )
+    with stage_progress(args.quiet) as progress:
+        report = write_report(
+            args.paths, args.output, track_options=options, progress=progress, **given
+        )
+    return conclude(report)
 
 
 def conclude(report: Report) -> int:
@@ -61,16 +61,3 @@ def conclude(report: Report) -> int:
         print(printable(line), file=sys.stderr)
     print(report.page)
     return int(any(omission.is_fault for omission in report.omissions))
-
-
-def stage_progress() -> Progress:
-    """Each stage keeps one line of a terminal up to date; a log gets a line every ten seconds."""
-    on_terminal, shown_at = sys.stderr.isatty(), time.monotonic()
-
-    def show(stage: str, done: int, total: int) -> None:
-        nonlocal shown_at
-        if on_terminal or done == total or time.monotonic() > shown_at + 10:
-            shown_at, end = time.monotonic(), "\r" if on_terminal and done < total else "\n"
-            print(f"{stage} {done:,}/{total:,}", end=end, file=sys.stderr, flush=True)
-
-    return show

@@ -16,7 +16,7 @@ def main(args: argparse.Namespace) -> int:
     from evofor.cli.progress import generation_progress
     from evofor.cli.summary import print_outcome
     from evofor.engine.evolve import evolve
-    from evofor.engine.ranks import current_world
+    from evofor.engine.launcher import current_world
 
     began, world, values = time.monotonic(), current_world(), config_values(args)
     with world.guard():

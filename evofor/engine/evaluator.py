@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native.fitness import score
+from evofor._native.fitness import Scorer
 from evofor.engine.ranks import World
 from evofor.engine.shares import Shares, even_counts, own_range
 from evofor.model.genetics import Breeder, Genomes
@@ -29,6 +29,7 @@ class Evaluator:
         self.checkpoint_due = False  # by the master's clock, and the same on every rank
         self.last_checkpoint = time.monotonic()
         self._breeder = Breeder(self.config, habitat.crew)
+        self._score = Scorer(self.config)
         self._shares = Shares(self.config.population, world.size)
         self._divide()
 
@@ -37,7 +38,7 @@ class Evaluator:
         began, own = time.monotonic(), self._own
         genomes = population[own.start : own.stop]
         tallies = self.habitat.live(genomes, generation, own.start, self._stop)
-        scores = None if tallies is None else score(tallies, self.config)
+        scores = None if tallies is None else self._score(tallies)
         now = time.monotonic()
         self.checkpoint_due = now - self.last_checkpoint >= CHECKPOINT_SECONDS
         return scores if self.world.size == 1 else self._exchange(scores, now - began)

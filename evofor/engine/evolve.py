@@ -12,21 +12,22 @@ from numpy.typing import NDArray
 
 from evofor.config import Config
 from evofor.engine.evaluator import Evaluator
+from evofor.engine.launcher import current_world
 from evofor.engine.loop import Progress, run_generations
+from evofor.engine.memory import run_memory
 from evofor.engine.plans import Evolution, Replay
-from evofor.engine.ranks import World, current_world
-from evofor.engine.recorder import Recorder, segment_length
+from evofor.engine.ranks import World
+from evofor.engine.recorder import Recorder
 from evofor.engine.signals import stop_on
 from evofor.errors import InputError, Stopped
 from evofor.machine import require_memory, worker_count
 from evofor.model.genetics import Genomes
-from evofor.model.habitat import Habitat, working_memory
+from evofor.model.habitat import Habitat
 from evofor.model.summary import Summary
 from evofor.store import provenance
 from evofor.store.files import StrPath
 from evofor.store.output import Output, claim
 from evofor.store.reader import open_run
-from evofor.store.segment import generation_bytes
 
 
 @dataclass(frozen=True)
@@ -118,11 +119,7 @@ class _Job:
         plan.open(stack, self.path)
         config = plan.config
         threads = min(threads, config.population)
-        each = (
-            working_memory(config, threads)[1]
-            + 2 * config.size**2
-            + (8 + segment_length(config)) * generation_bytes(config)
-        )
+        each = run_memory(config, threads)
         remedy = "lower size, population, genome_length, lifespan or the number of workers"
         require_memory(world.neighbours * each, "this run", remedy)
         try:

@@ -1,4 +1,4 @@
-"""The only module that knows MPI. It is imported only under a launcher, or by `doctor`."""
+"""The collective operations of a world of MPI ranks."""
 
 import os
 import pickle
@@ -8,62 +8,15 @@ import traceback
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evofor.engine.ranks import World
-from evofor.errors import EvoforError, InputError
+from evofor.errors import EvoforError
 
 T = TypeVar("T")
-
-
-def _load(initialize: bool) -> Any:
-    import mpi4py
-
-    mpi4py.rc.initialize = initialize
-    mpi4py.rc.thread_level = "serialized"
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError):
-        raise InputError(
-            "no MPI library was found; load your site's MPI module, or install the `mpich` extra"
-        ) from None
-    return MPI
-
-
-def library_version() -> str:
-    """The MPI library's name and version. Does not start MPI."""
-    return " ".join(_load(initialize=False).Get_library_version().splitlines()[0].split())
-
-
-@cache
-def join_world(tasks: int) -> "MpiWorld":
-    """Start MPI, and refuse a world that is not the `tasks` that the launcher started."""
-    if "SLURM_STEP_ID" in os.environ:
-        _choose_network()
-    mpi = _load(initialize=True)
-    if (size := mpi.COMM_WORLD.size) != tasks:
-        raise InputError(
-            f"the launcher started {tasks} tasks, but MPI sees a world of size {size}, so each "
-            "would run alone; use the mpirun of the library that `evofor doctor` names, or srun's "
-            "matching --mpi plugin (pmi2 for MPICH, pmix for Open MPI)"
-        )
-    return MpiWorld(mpi)
-
-
-def _choose_network() -> None:
-    """Over UCX, the MPICH of the `mpich` extra can send Slurm's pmi2 too long a line, and hang."""
-    import socket
-    from importlib import metadata
-
-    if "MPI4PY_LIBMPI" not in os.environ and any(metadata.distributions(name="mpich")):
-        os.environ.setdefault("MPIR_CVAR_CH4_NETMOD", "ofi")
-        if (interface := os.environ.get("UCX_NET_DEVICES")) in dict(socket.if_nameindex()).values():
-            for name in ("FI_TCP_IFACE", "FI_SOCKETS_IFACE"):  # stay on the chosen network
-                os.environ.setdefault(name, str(interface))
 
 
 class MpiWorld(World):

@@ -14,12 +14,13 @@ from evofor.machine import require_memory
 from evofor.model.angles import turn_table
 from evofor.model.genetics import Genomes
 from evofor.model.vector import walker_class
+from evofor.rules.fitness import TALLIES
 
 FLOCK = 24  # agents that one thread advances together, memory allowing
 FLOCK_BYTES = 2**28
 SLICE_UPDATES = 2 * 10**7  # a thread's work between two looks at whether to stop
 
-Tallies = NDArray[np.int64]  # (agents, 3): resources eaten, distance paid for, distinct sites
+Tallies = NDArray[np.int64]  # (agents, TALLIES)
 
 
 class Paths(NamedTuple):
@@ -72,7 +73,7 @@ class Habitat:
         if agents != self._agents:
             self._agents, self._keys = agents, _keys(generation, np.arange(first, agents.stop))
         self._keys[:, 0] = generation
-        tallies = np.empty((len(genomes), 3), np.int64)
+        tallies = np.empty((len(genomes), len(TALLIES)), np.int64)
         for start in range(0, len(genomes), self.slice):
             if stop is not None and stop.is_set():
                 return None
@@ -89,7 +90,7 @@ class Habitat:
             np.empty((count, lifespan + 1), np.uint8),
         )
         keys = _keys(generations, np.broadcast_to(agents, count))
-        self._walker.run(genomes, keys, np.empty((count, 3), np.int64), *paths)
+        self._walker.run(genomes, keys, np.empty((count, len(TALLIES)), np.int64), *paths)
         return paths
 
     def close(self) -> None:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native import landscapes
-from evofor.config import Config, floor_of_share, require_config
+from evofor.config import Config, require_config
 from evofor.errors import InputError
 from evofor.machine import require_memory
+from evofor.rules.landscapes import LANDSCAPES, plug_in, split_landscape
 
 
 def make_landscape(config: Config) -> NDArray[np.bool_]:
@@ -23,10 +23,25 @@ def make_landscape(config: Config) -> NDArray[np.bool_]:
         if mask_digest(mask) != digest or len(mask) != size:
             raise InputError(f"{path}: the map has changed since the config was made")
         return mask
-    if (exponent := config.levy_exponent) is None:
-        return landscapes.uniform(size, config.density, config.seed)
-    placements = floor_of_share(config.density, size * size)
-    return landscapes.levy_dust(size, exponent, placements, config.seed)
+    name, numbers = split_landscape(config.landscape)
+    if name in LANDSCAPES:
+        return check_landscape(LANDSCAPES[name].make(config, *numbers), config)
+    entry = plug_in(name)
+    try:
+        return check_landscape(entry.load()(config, *numbers), config).copy()
+    except Exception as error:
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise InputError(f'landscape "{config.landscape}" ({entry.value}): {cause}') from error
+
+
+def landscape_package(config: Config) -> dict[str, str]:
+    """The name and version of the installed package that makes a config's map, if any does."""
+    name, _ = split_landscape(config.landscape)
+    try:
+        package = None if name in (*LANDSCAPES, "file") else plug_in(name).dist
+    except InputError:  # a stored map needs its plug-in no more
+        return {}
+    return {package.name: package.version} if package else {}
 
 
 def check_landscape(landscape: Any, config: Config) -> NDArray[np.bool_]:

@@ -1,12 +1,12 @@
 """Lifetimes and their fitness."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native.fitness import score
+from evofor._native.fitness import Scorer
 from evofor.config import Config, require_config
 from evofor.errors import InputError
 from evofor.machine import worker_count
@@ -25,6 +25,7 @@ class Scores:
     eaten: NDArray[np.int64]  # resources, the start's included
     distance: NDArray[np.int64]  # the sum of the advances paid for
     distinct: NDArray[np.int64]  # sites visited
+    cues: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
 
 
 def evaluate(
@@ -43,4 +44,4 @@ def evaluate(
     with Habitat(sites, config, min(worker_count(workers), max(len(genes), 1))) as habitat:
         tallies = habitat.live(genes, generation)
     assert tallies is not None
-    return Scores(*score(tallies, config).T.copy(), *tallies.T.copy())
+    return Scores(*Scorer(config)(tallies).T.copy(), *tallies.T.copy())

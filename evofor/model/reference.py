@@ -15,6 +15,7 @@ class Life(NamedTuple):
     hits: list[bool]  # whether it ate at each
     distance: int  # the sum of the advances paid for
     distinct: int  # sites visited
+    cues: int  # decisions that followed the cue, whether or not it showed a resource
 
 
 def live(
@@ -38,7 +39,7 @@ def live(
     cos, sin = chance.heading()
     food, visited = set(resources) - {site}, {site}
     path, hits = [site], [bool(resources)]
-    left = speed = distance = 0
+    left = speed = distance = cues = 0
 
     for t in range(1, config.lifespan + 1):
         if 0 < config.regrowth <= t and hits[t - config.regrowth]:
@@ -48,6 +49,7 @@ def live(
         step_locus, speed_locus, turn_locus, cued = decisions.decision(len(steps), config.p_cue)
         if left == 0:
             left, speed = steps[step_locus], speeds[speed_locus]
+            cues += cued
             if not cued:
                 turn_cos, turn_sin = rotations[turns[turn_locus]]
                 cos, sin = cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin
@@ -70,7 +72,7 @@ def live(
             if config.stop_on_encounter:
                 left = 0
 
-    return Life(path, hits, distance, len(visited))
+    return Life(path, hits, distance, len(visited), cues)
 
 
 def nearest(food: Iterable[Site], site: Site, config: Config) -> list[Site]:

@@ -17,6 +17,8 @@ class Purpose(IntEnum):
     CHANCE = 3  # a lifetime's start, its random headings and its random ties
     DECISIONS = 4  # one word for each update of a lifetime
     BREEDING = 5
+    GROUPING = 6
+    MODES = 7  # whether to switch and whether to join
 
 
 def _mix(z: int) -> int:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor.config import Config
+from evofor.config import Config, stored_config
 from evofor.errors import RunFileError
 from evofor.model.genetics import Genomes
 from evofor.store import state
@@ -50,9 +50,9 @@ class Checkpoint:
             arrays = self._load(HEADER)
             facts = json.loads(arrays["json"].tobytes())
             if (version := facts["checkpoint_version"]) <= CHECKPOINT_VERSION:
-                config, source = Config(**facts["config"]), facts["source"]
+                config, source = stored_config(facts["config"]), facts["source"]
                 sites = np.unpackbits(arrays["landscape"], axis=1, count=config.size).view(bool)
-                return Header(config, source and Config(**source), facts["provenance"], sites)
+                return Header(config, source and stored_config(source), facts["provenance"], sites)
         except _DAMAGE:
             raise RunFileError(f"{self.folder}: the checkpoint's header is damaged") from None
         raise RunFileError(

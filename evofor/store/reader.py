@@ -12,7 +12,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor.config import Config
+from evofor.config import Config, stored_config
 from evofor.errors import InputError, RunFileError
 from evofor.machine import require_memory
 from evofor.model.genetics import Genomes, check_genomes
@@ -170,10 +170,10 @@ class Run:
         if "config" not in attributes:
             raise RunFileError(f"{self.path}: an HDF5 file, but not an evofor run file")
         self.format_version = int(version)
-        self.config = Config(**json.loads(attributes["config"]))
+        self.config = stored_config(json.loads(attributes["config"]))
         self.provenance = dict(json.loads(attributes["provenance"]))
         source = attributes.get("source_config")
-        self.source_config = None if source is None else Config(**json.loads(source))
+        self.source_config = None if source is None else stored_config(json.loads(source))
         self._data = {}
         for name, spec in layout.datasets(self.config).items():
             self._data[name] = dataset = self._file.get(name)

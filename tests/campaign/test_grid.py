@@ -38,9 +38,9 @@ def test_grids_are_products_joined_without_duplicates(load):
 @pytest.mark.parametrize("key", KEYS)
 def test_every_key_is_an_axis(load, key):
     default = DEFAULTS[key]
-    words = {"landscape": "levy:1.0", "cue_ties": "random", "fitness": "energy"}
+    words = {"landscape": "levy:1.0", "cue_ties": "random", "fitness": "energy", "record": "best"}
     other = words.get(key) or (not default if isinstance(default, bool) else default * 2 or 1)
-    campaign = load(f"[[grid]]\n{key} = {[default, other]!r}".lower())
+    campaign = load(f"[config]\ngroup_size = 4\n[[grid]]\n{key} = {[default, other]!r}".lower())
     assert [getattr(run.config, key) for run in campaign.runs] == [default, other]
     assert len({run.name for run in campaign.runs}) == 2
 

@@ -29,7 +29,7 @@ def random_genomes(config, agents, longest, seed):
 def assert_agree(land, genomes, config, generation=3):
     sites = land.tolist()
     lives = [reference.live(sites, g, config, generation, k) for k, g in enumerate(genomes)]
-    tallies = [[sum(life.hits), life.distance, life.distinct] for life in lives]
+    tallies = [[sum(life.hits), life.distance, life.distinct, life.cues] for life in lives]
     for path in supported_paths():
         with mock.patch.dict(os.environ, EVOFOR_VECTOR=path), Habitat(land, config) as habitat:
             habitat.live(genomes[::-1].copy(), 0)  # must leave no trace in the working memory
