@@ -1,0 +1,150 @@
+"""Tables in text files, as people and spreadsheets save them: the separator, and the rows."""
+
+import csv
+import os
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from evofor import cells
+from evofor.errors import InputError
+from evofor.text import decode, read_bytes
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+COMMENT = re.compile(r'\s*(#+|%+|//|```|"?sep=(?=.))')
+_STATED_SEPARATOR = re.compile(r'"?sep=([\t;|,])')
+_SAMPLE = 200  # rows, and cells of each, are enough to tell the separator
+
+HeaderTest = Callable[[list[str]], bool]
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    """A small table. Each row has one cell for each heading, without outer spaces."""
+
+    header: Row
+    rows: list[Row]
+
+
+def is_comment(line: str) -> bool:
+    return bool(COMMENT.match(line)) and not cells.SPREADSHEET_ERROR.match(line.lstrip())
+
+
+def split_cells(line: str, separator: str) -> list[str]:
+    """One row's cells, without their quotes. A run of spaces is one separator."""
+    if '"' not in line:
+        return line.split(None if separator == " " else separator)
+    line = " ".join(line.split()) if separator == " " else line
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+
+
+def find_separator(lines: list[str], is_header: HeaderTest | None = None) -> str:
+    """The separator that some lines of a table state, or that explains them best.
+
+    Best is one that gives a header which `is_header` knows, as wide as the rows; failing that, the
+    one that leaves the most numbers and dates whole.
+    """
+    if lines and (stated := _STATED_SEPARATOR.match(lines[0])):
+        return stated[1]
+    lines = [line for line in lines if not is_comment(line)] or lines
+    # Tabs are always tried, since a table of one column has no separator at all.
+    tables = {
+        separator: [split_cells(line, separator) for line in lines]
+        for separator in SEPARATORS
+        if separator == "\t" or any(separator in line for line in lines)
+    }
+    explained = {separator: _explained(rows, separator) for separator, rows in tables.items()}
+
+    def merit(separator: str) -> tuple[float, ...]:
+        rows = tables[separator]
+        widths = Counter(map(len, rows[len(rows) // 4 :]))
+        width = max(reversed(widths), key=widths.__getitem__, default=0)
+        if headers := list(filter(is_header, rows)) if is_header else []:
+            fits = any(len(header) == width for header in headers)
+            return 1, fits, explained[separator] > max(explained.values()) / 2
+        return 0, explained[separator], width > 1
+
+    return max(tables, key=merit)
+
+
+def _explained(rows: list[list[str]], separator: str) -> float:
+    values = (cell for row in rows if len(row) > 1 for cell in row[:_SAMPLE])
+    size = sum(len(cell.strip()) for cell in values if cells.is_value(cell))
+    return size * (0.7 if separator == " " else 1)  # names may hold spaces and digits
+
+
+def read_sheet(
+    path: str | os.PathLike[str], limit: int, is_header: HeaderTest | None = None
+) -> Sheet:
+    """Read a table of at most `limit` bytes, with its numbers spelled as Python spells them.
+
+    The header is the first of the widest rows that `is_header` knows, or else the first row. Titles
+    above it, comments, and empty rows and columns are left out.
+    """
+    text = decode(read_bytes(path, limit))
+    top = [line for line in text.split("\n", _SAMPLE)[:_SAMPLE] if line.strip()]
+    separator = find_separator(top, is_header)
+    try:
+        return _sheet(list(_rows(text, separator)), separator, is_header)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    lines = ["" if is_comment(line) else line for line in text.split("\n")]
+    if separator == " ":
+        lines = [" ".join(line.split()) for line in lines]
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for row in reader:
+            if any(separator in cell.partition("\n")[2] for cell in row):
+                raise csv.Error
+            if any(row := [cell.strip() for cell in row]):
+                yield Row(number, row)
+            number = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"line {number}: a quote opens here and never closes") from None
+
+
+def _sheet(rows: list[Row], separator: str, is_header: HeaderTest | None) -> Sheet:
+    if not rows:
+        raise InputError("the file is empty")
+    known = [row for row in rows[:_SAMPLE] if is_header and is_header(row.cells)]
+    header = max(known, key=lambda row: sum(map(bool, row.cells)), default=rows[0])
+    width = len(header.cells)
+    body = [row for row in rows if row.line > header.line and row.cells != header.cells]
+    for row in body:
+        if any(row.cells[width:]):
+            raise InputError(
+                f"line {row.line} has {len(row.cells)} cells separated by {SEPARATORS[separator]}, "
+                f"but there are {width} headings; put quotes around cells that hold the separator"
+            )
+        row.cells.extend([""] * (width - len(row.cells)))
+    hints = cells.table_marks([row.cells for row in body], separator)
+    used = [j for j in range(width) if header.cells[j] or any(row.cells[j] for row in body)]
+    for j in used:
+        _respell(body, j, hints)
+    header, *body = (Row(row.line, [row.cells[j] for j in used]) for row in (header, *body))
+    return Sheet(header, body)
+
+
+def _respell(rows: list[Row], column: int, hints: set[str]) -> None:
+    numeric = [row for row in rows if cells.is_number(row.cells[column])]
+    mark = cells.column_mark("\n".join(row.cells[column] for row in numeric), hints)
+    for row in numeric:
+        try:
+            row.cells[column] = cells.plain_number(row.cells[column], mark)
+        except ValueError:
+            raise InputError(
+                f'line {row.line}: "{row.cells[column]:.60}" could have a decimal mark or '
+                "thousands; write it without thousands, or with one more decimal"
+            ) from None
