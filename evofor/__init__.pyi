@@ -15,6 +15,7 @@ from evofor.doctor import diagnose as diagnose
 from evofor.engine.evolve import Outcome as Outcome
 from evofor.engine.evolve import evolve as evolve
 from evofor.engine.evolve import reevaluate as reevaluate
+from evofor.errors import DamagedFileError as DamagedFileError
 from evofor.errors import EvoforError as EvoforError
 from evofor.errors import InputError as InputError
 from evofor.errors import RunFileError as RunFileError

@@ -19,6 +19,10 @@ class RunFileError(InputError):
     """A file is not a run file that this version can read whole."""
 
 
+class DamagedFileError(RunFileError):
+    """A file's bytes were read, and are not what was written. No error of access counts as this."""
+
+
 class StorageError(EvoforError):
     """The output cannot be written: the disk is full, say, or another writer holds it."""
 

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from evofor._native import genetics
 from evofor.config import KEYS, Config
 from evofor.errors import InputError
+from evofor.rules.genome import TRAIT_NAMES
 
 Breeder = genetics.Breeder
 Genomes = NDArray[np.int16]
-TRAITS = ("step", "speed", "turn")
+MAX_FITNESS = 1e300  # so that a population's sum stays finite
 MAX_LOCI = KEYS["genome_length"].metadata["allowed"][1]
 
 
@@ -22,12 +23,15 @@ def founders(config: Config) -> Genomes:
 
 def check_genomes(genomes: Any, config: Config) -> Genomes:
     """Return a private copy of a caller's genomes that the kernel can trust, or say why not."""
-    expected = f"genomes must have shape (agents, 3, loci), with 1 to {MAX_LOCI:,} loci"
+    rows = len(config.gene_ranges)
+    expected = f"genomes must have shape (agents, {rows}, loci), with 1 to {MAX_LOCI:,} loci"
+    if config.modes > 1:
+        expected += f" and {len(TRAIT_NAMES)} rows for each of {config.modes} modes"
     try:
         array = np.asarray(genomes)
     except ValueError:
         raise InputError(expected) from None
-    if array.ndim != 3 or array.shape[1] != 3 or not 1 <= array.shape[2] <= MAX_LOCI:
+    if array.ndim != 3 or array.shape[1] != rows or not 1 <= array.shape[2] <= MAX_LOCI:
         raise InputError(f"{expected}, not {array.shape}")
     if array.dtype.kind not in "iuf":
         raise InputError(f"genomes must hold whole numbers, not {array.dtype}")
@@ -37,8 +41,19 @@ def check_genomes(genomes: Any, config: Config) -> Genomes:
     wrong = (copy != array) | (copy < low) | (copy > high)
     if wrong.any():
         agent, trait, locus = np.unravel_index(wrong.argmax(), wrong.shape)
+        name = TRAIT_NAMES[trait % len(TRAIT_NAMES)]
         raise InputError(
             f"genomes[{agent}, {trait}, {locus}] is {array[agent, trait, locus]}, but a "
-            f"{TRAITS[trait]} must be a whole number from {low[trait, 0]} to {high[trait, 0]}"
+            f"{name} must be a whole number from {low[trait, 0]} to {high[trait, 0]}"
         )
     return copy
+
+
+def check_fitness(fitness: NDArray[np.float64], config: Config, generation: int) -> None:
+    """Refuse a formula's NaN or infinity, which selection could make nothing of."""
+    if not (usable := np.abs(fitness) <= MAX_FITNESS).all():
+        agent = usable.argmin()
+        raise InputError(
+            f'fitness = "{config.fitness}" gives {fitness[agent]} for agent {agent} of generation '
+            f"{generation}; keep it finite, as in x / (1 + y) or sqrt(max(x, 0))"
+        )

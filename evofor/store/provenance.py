@@ -2,7 +2,10 @@
 
 import platform
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 import h5py
@@ -10,6 +13,25 @@ import numpy as np
 
 from evofor import __version__
 from evofor.model.vector import vector_path
+
+_typed: list[list[str]] = []
+
+
+@contextmanager
+def typed_command(argv: Sequence[str]) -> Iterator[None]:
+    """Record `argv` as the command, in a process that works for the one the user started."""
+    _typed.append(list(argv))
+    try:
+        yield
+    finally:
+        _typed.pop()
+
+
+def command() -> list[str]:
+    """What the user typed. The system, not the user, put a folder before the program's name."""
+    program, *arguments = (_typed[-1] if _typed else sys.argv) or [""]
+    path = Path(program)
+    return [path.parent.name if path.name == "__main__.py" else path.name, *arguments]
 
 
 def now() -> str:
@@ -26,7 +48,7 @@ def launch(ranks: int, threads: int, labels: dict[str, Any] | None) -> dict[str,
             "h5py": h5py.__version__,
             "hdf5": h5py.version.hdf5_version,
         },
-        "command": sys.argv,
+        "command": command(),
         "started": now(),
         "ranks": ranks,
         "threads": threads,
