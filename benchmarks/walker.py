@@ -11,10 +11,9 @@ from baseline import walker_numba
 from timing import best_seconds, print_machine, print_ratio
 
 import evofor
-from evofor._native.terrain import supported_paths
 from evofor.model.genetics import founders
 from evofor.model.habitat import Habitat
-from evofor.model.vector import VARIABLE
+from evofor.model.vector import VARIABLE, supported_paths
 
 CASES = np.load(Path(__file__).parent / "baseline/cases.npz")
 NAMES = ("uniform", "levy2", "levy3", "uniform_sparse", "levy3_sparse")

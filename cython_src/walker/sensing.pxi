@@ -55,29 +55,29 @@ cdef inline int sense_near(
 
 
 cdef inline void scan_window(
-    const World* world, const uint32_t* gone, int x, int y, int reach, Offset* found
+    const Habitat* habitat, const uint32_t* gone, int x, int y, int reach, Offset* found
 ) noexcept nogil:
     """Improve `found` from the square of half-width `reach`, whose centre may lie off the map."""
-    cdef int first = max(x - reach, 0), last = min(x + reach, world.size - 1)
+    cdef int first = max(x - reach, 0), last = min(x + reach, habitat.size - 1)
     cdef int strip = y >> 5, column = y & 31, row, k
     cdef uint32_t before_column = (1U << column) - 1
     cdef int64_t at
     cdef rows best = all_rows(NOTHING), best_offset = all_rows(0)
     cdef rows left, right, left_skip, right_skip, empty, dx, dy, square, closer
-    cdef const uint32_t* food = world.food
+    cdef const uint32_t* food = habitat.food
     for row from first <= row <= last by ROWS:
-        at = min(max(strip, -1), world.strips) * world.stride + row
+        at = min(max(strip, -1), habitat.strips) * habitat.stride + row
         right = load_rows(food + at) & ~load_rows(gone + at)
         left = right & all_rows(before_column)
         right = right ^ left
         left_skip = all_rows(column)
         right_skip = -left_skip
         for k in range(1, (reach + 31) // 32 + 1):
-            at = min(max(strip - k, -1), world.strips) * world.stride + row
+            at = min(max(strip - k, -1), habitat.strips) * habitat.stride + row
             empty = rows_equal(left, all_rows(0))
             left = left | (empty & load_rows(food + at) & ~load_rows(gone + at))
             left_skip = left_skip + (empty & 32)
-            at = min(max(strip + k, -1), world.strips) * world.stride + row
+            at = min(max(strip + k, -1), habitat.strips) * habitat.stride + row
             empty = rows_equal(right, all_rows(0))
             right = right | (empty & load_rows(food + at) & ~load_rows(gone + at))
             right_skip = right_skip + (empty & 32)
@@ -100,13 +100,13 @@ cdef inline void scan_window(
         found[0] = Offset(nearest, k >> 16, (k & 0xFFFF) - 32768)
 
 
-cdef inline Offset sense_far(const World* world, const uint32_t* gone, int x, int y) noexcept nogil:
+cdef inline Offset sense_far(const Habitat* habitat, const uint32_t* gone, int x, int y) noexcept nogil:
     """Search ever larger squares, up to the whole window, until one must hold the nearest."""
     cdef Offset found = Offset(NOTHING, 0, 0)
-    cdef int size = world.size, radius = world.radius, reach = 15, across, down
-    cdef int tiles_clear = world.clearance[(x >> TILE_BITS) * world.tiles + (y >> TILE_BITS)]
+    cdef int size = habitat.size, radius = habitat.radius, reach = 15, across, down
+    cdef int tiles_clear = habitat.clearance[(x >> TILE_BITS) * habitat.tiles + (y >> TILE_BITS)]
     cdef int clear = (tiles_clear - 1) << TILE_BITS  # this half-width never held a resource
-    if world.wrap_sensing:
+    if habitat.wrap_sensing:
         clear = min(clear, x, y, size - 1 - x, size - 1 - y)
     if clear >= radius:
         return found
@@ -114,40 +114,40 @@ cdef inline Offset sense_far(const World* world, const uint32_t* gone, int x, in
         reach = 2 * reach + 1
     while True:
         reach = min(reach, radius)
-        if world.wrap_sensing:
+        if habitat.wrap_sensing:
             for across in range(-(x + reach >= size), (x < reach) + 1):
                 for down in range(-(y + reach >= size), (y < reach) + 1):
-                    scan_window(world, gone, x + across * size, y + down * size, reach, &found)
+                    scan_window(habitat, gone, x + across * size, y + down * size, reach, &found)
         else:
-            scan_window(world, gone, x, y, reach, &found)
+            scan_window(habitat, gone, x, y, reach, &found)
         if reach == radius or found.square < (reach + 1) * (reach + 1):
             return found
         reach = 2 * reach + 1 if found.square == NOTHING else <int>sqrt(found.square)
 
 
-cdef inline bint bears(const World* world, const uint32_t* gone, int x, int y) noexcept nogil:
-    if world.wrap_sensing:
-        x += world.size * ((x < 0) - (x >= world.size))
-        y += world.size * ((y < 0) - (y >= world.size))
-    elif not (0 <= x < world.size and 0 <= y < world.size):
+cdef inline bint bears(const Habitat* habitat, const uint32_t* gone, int x, int y) noexcept nogil:
+    if habitat.wrap_sensing:
+        x += habitat.size * ((x < 0) - (x >= habitat.size))
+        y += habitat.size * ((y < 0) - (y >= habitat.size))
+    elif not (0 <= x < habitat.size and 0 <= y < habitat.size):
         return False
-    cdef int64_t at = (y >> 5) * world.stride + x
-    return (world.food[at] & ~gone[at]) >> (y & 31) & 1
+    cdef int64_t at = (y >> 5) * habitat.stride + x
+    return (habitat.food[at] & ~gone[at]) >> (y & 31) & 1
 
 
 cdef Heading towards_any_tie(
-    const World* world, const uint32_t* gone, int x, int y, int square, uint64_t* chance
+    const Habitat* habitat, const uint32_t* gone, int x, int y, int square, uint64_t* chance
 ) noexcept nogil:
     """Head for a uniformly chosen one of the resources at squared distance `square`."""
     cdef int tie_x[512]  # no circle within the largest window passes through more sites
     cdef int tie_y[512]
-    cdef int reach = min(<int>sqrt(square), world.radius), ties = 0, dx, dy, side
+    cdef int reach = min(<int>sqrt(square), habitat.radius), ties = 0, dx, dy, side
     for dx in range(-reach, reach + 1):
         dy = <int>sqrt(square - dx * dx)
         if dx * dx + dy * dy == square and dy <= reach:
             for side from -1 <= side <= (1 if dy else 0) by 2:
                 tie_x[ties] = dx
                 tie_y[ties] = side * dy
-                ties += bears(world, gone, x + dx, y + side * dy)
+                ties += bears(habitat, gone, x + dx, y + side * dy)
     ties = draw_below(chance, ties)
     return towards(tie_x[ties], tie_y[ties])

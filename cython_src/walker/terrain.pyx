@@ -1,11 +1,11 @@
-"""Packs a landscape and its rules for the walker; world.pxd gives the layout."""
+"""Packs a landscape and its rules for the walker; habitat.pxd gives the layout."""
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from streams cimport Heading, towards
-from world cimport MARGIN, TILE_BITS, World
+from habitat cimport MARGIN, TILE_BITS, Habitat
 
 import numpy as np
 
@@ -74,67 +74,70 @@ cdef void spread_clearance(uint8_t[:, ::1] tiles) noexcept nogil:
             i += step
 
 
-cdef void tabulate_offsets(World* world) noexcept:
+cdef void tabulate_offsets(Habitat* habitat) noexcept:
     cdef int k, dx, dy, bit, rank, square
     for k in range(512):
         if k != 8 * 32 + 16:
-            world.near[k] = towards((k >> 5) - 8, (k & 31) - 16)
+            habitat.near[k] = towards((k >> 5) - 8, (k & 31) - 16)
     for rank, square in enumerate((1, 2, 4, 5, 8, 9, 10, 13)):
         for k in range(64):
             dx, dy = k // 8 - 4, k % 8 - 4
-            if dx * dx + dy * dy == square < (world.radius + 1) * (world.radius + 1):
-                world.close[k] = towards(dx, dy)
-                world.close_rings.sites |= 1ULL << k
+            if dx * dx + dy * dy == square < (habitat.radius + 1) * (habitat.radius + 1):
+                habitat.close[k] = towards(dx, dy)
+                habitat.close_rings.sites |= 1ULL << k
                 for bit in range(3):
-                    world.close_rings.nearer[bit] |= <uint64_t>(~rank >> bit & 1) << k
+                    habitat.close_rings.nearer[bit] |= <uint64_t>(~rank >> bit & 1) << k
 
 
 cdef class Terrain:
-    cdef World state
+    cdef Habitat state
     cdef object arrays
-    cdef readonly object world
+    cdef readonly object habitat
 
     def __cinit__(self, const uint8_t[:, ::1] landscape not None,
                   const double[:, ::1] turns not None, config):
-        cdef World* world = &self.state
+        cdef Habitat* habitat = &self.state
         cdef int size = config.size, x, strip
         if not size == landscape.shape[0] == landscape.shape[1]:
             raise ValueError("the landscape does not have the config's size")
-        world.size = size
-        world.stride = size + 2 * MARGIN
-        world.strips = (size + 31) // 32
-        world.tiles = 2 * world.strips
-        world.plane_words = <int64_t>(world.strips + 2) * world.stride
-        world.origin = world.stride + MARGIN
+        habitat.size = size
+        habitat.stride = size + 2 * MARGIN
+        habitat.strips = (size + 31) // 32
+        habitat.tiles = 2 * habitat.strips
+        habitat.plane_words = <int64_t>(habitat.strips + 2) * habitat.stride
+        habitat.origin = habitat.stride + MARGIN
 
-        cdef uint32_t[::1] food = np.zeros(world.plane_words, np.uint32)
+        cdef uint32_t[::1] food = np.zeros(habitat.plane_words, np.uint32)
         cdef int64_t[::1] before = np.zeros(size + 1, np.int64)
-        cdef uint8_t[:, ::1] clearance = np.full((world.tiles, world.tiles), 255, np.uint8)
+        cdef uint8_t[:, ::1] clearance = np.full((habitat.tiles, habitat.tiles), 255, np.uint8)
         cdef uint32_t word
         cdef int64_t total = 0
         with nogil:
             for x in range(size):
-                for strip in range(world.strips):
+                for strip in range(habitat.strips):
                     word = pack_sites(&landscape[x, 32 * strip], size - 32 * strip)
-                    food[world.origin + strip * world.stride + x] = word
+                    food[habitat.origin + strip * habitat.stride + x] = word
                     total += count_bits(word)
                     clearance[x >> TILE_BITS, 2 * strip] *= (word & 0xFFFF) == 0
                     clearance[x >> TILE_BITS, 2 * strip + 1] *= (word >> 16) == 0
                 before[x + 1] = total
             spread_clearance(clearance)
         self.arrays = food, before, clearance, turns
-        world.food = &food[world.origin]
-        world.food_before = &before[0]
-        world.clearance = &clearance[0, 0]
-        world.turns = <const Heading*>&turns[0, 0]
+        habitat.food = &food[habitat.origin]
+        habitat.food_before = &before[0]
+        habitat.clearance = &clearance[0, 0]
+        habitat.turns = <const Heading*>&turns[0, 0]
 
-        world.seed = config.seed
-        world.cue_threshold = int(config.p_cue * 2**32)
-        world.lifespan = config.lifespan
-        world.radius = min(config.cue_radius, size // 2 if config.wrap_sensing else size - 1)
-        world.regrowth = config.regrowth if config.regrowth <= config.lifespan else 0
-        world.random_ties = config.cue_ties == "random"
-        world.stop_on_encounter = config.stop_on_encounter
-        world.wrap_sensing = config.wrap_sensing
-        tabulate_offsets(world)
-        self.world = PyCapsule_New(world, b"World", NULL)
+        habitat.seed = config.seed
+        habitat.lifespan = config.lifespan
+        habitat.radius = min(config.cue_radius, size // 2 if config.wrap_sensing else size - 1)
+        habitat.regrowth = config.regrowth if config.regrowth <= config.lifespan else 0
+        habitat.modes = config.modes
+        habitat.group_size = config.group_size
+        habitat.join_radius = min(config.join_radius, size)
+        habitat.join_memory = config.join_memory
+        habitat.random_ties = config.cue_ties == "random"
+        habitat.stop_on_encounter = config.stop_on_encounter
+        habitat.wrap_sensing = config.wrap_sensing
+        tabulate_offsets(habitat)
+        self.habitat = PyCapsule_New(habitat, b"Habitat", NULL)

@@ -6,7 +6,7 @@ from evofor.config import Config
 def supported_paths() -> list[str]: ...
 
 class Terrain:
-    world: object
+    habitat: object
     def __init__(
         self, landscape: NDArray[np.uint8], turns: NDArray[np.float64], config: Config
     ) -> None: ...

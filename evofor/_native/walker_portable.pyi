@@ -5,13 +5,18 @@ from evofor._native.crew import Crew
 from evofor._native.terrain import Terrain
 
 class Walker:
-    def __init__(self, terrain: Terrain, crew: Crew, flock: int) -> None: ...
+    def __init__(self, terrain: Terrain, crew: Crew, groups: int) -> None: ...
     def run(
         self,
+        begin: int,
+        end: int,
         genomes: NDArray[np.int16],
+        chances: NDArray[np.float64],
         keys: NDArray[np.int64],
         tallies: NDArray[np.int64],
+        rows: NDArray[np.int64] | None = None,
         starts: NDArray[np.int16] | None = None,
         steps: NDArray[np.int16] | None = None,
         hits: NDArray[np.uint8] | None = None,
+        modes: NDArray[np.uint8] | None = None,
     ) -> None: ...

@@ -15,18 +15,30 @@ from evofor.model.angles import turn_table
 from evofor.model.genetics import Genomes
 from evofor.model.vector import walker_class
 from evofor.rules.fitness import TALLIES
+from evofor.rules.genome import CHANCES
 
 FLOCK = 24  # agents that one thread advances together, memory allowing
 FLOCK_BYTES = 2**28
+AGENT_BYTES = 512  # of an agent's state, beside its planes
 SLICE_UPDATES = 2 * 10**7  # a thread's work between two looks at whether to stop
 
-Tallies = NDArray[np.int64]  # (agents, TALLIES)
+Tallies = NDArray[np.int64]  # (agents, TALLIES and then the updates spent in each mode)
+Chances = NDArray[np.float64]  # (agents, modes, CHANCES), as probabilities
 
 
 class Paths(NamedTuple):
     starts: NDArray[np.int16]  # (agents, 2)
     steps: NDArray[np.int16]  # (agents, lifespan, 2), unwrapped
     hits: NDArray[np.uint8]  # (agents, lifespan + 1)
+
+
+class Lives(NamedTuple):
+    """Paths, with the mode of each update."""
+
+    starts: NDArray[np.int16]
+    steps: NDArray[np.int16]
+    hits: NDArray[np.uint8]
+    modes: NDArray[np.uint8]  # (agents, lifespan)
 
 
 def endpoints(starts: NDArray[np.int16], steps: NDArray[np.int16]) -> NDArray[np.int64]:
@@ -36,24 +48,32 @@ def endpoints(starts: NDArray[np.int16], steps: NDArray[np.int16]) -> NDArray[np
 
 
 def working_memory(config: Config, threads: int) -> tuple[int, int]:
-    """The agents in a flock, and the most bytes that the map and `threads` flocks can take."""
+    """The agents that a thread advances together, and the most bytes that a habitat can take."""
     plane = (config.size + 32) * (config.size + 96) // 8
-    ring = min(config.regrowth, config.lifespan)
-    each = plane * (2 if ring else 1) + min(4 * config.lifespan, plane) + 8 * ring
-    flock = min(max(FLOCK_BYTES // each, 1), FLOCK)
-    return flock, config.size**2 + plane + threads * flock * each
+    ring = config.regrowth if config.regrowth <= config.lifespan else 0
+    member = plane + min(4 * config.lifespan + 4, plane) + 8 * ring + AGENT_BYTES
+    group = config.group_size * member + (plane if ring or config.group_size > 1 else 0)
+    groups = max(min(FLOCK_BYTES // group, FLOCK // config.group_size), 1)
+    return groups * config.group_size, config.size**2 + plane + threads * groups * group
 
 
 class Habitat:
-    """Takes checked genomes only. Close it to end its threads."""
+    """Takes checked genomes and chances only, in whole groups. Close it to end its threads."""
 
     def __init__(self, landscape: NDArray[np.bool_], config: Config, threads: int = 1) -> None:
-        flock, needed = working_memory(config, threads)
-        require_memory(needed, f"size {config.size} on {threads} threads", "use fewer workers")
+        herd, needed = working_memory(config, threads)
+        what, remedy = f"size {config.size}", "use fewer workers"
+        if config.group_size > 1:
+            what += f" with group_size {config.group_size}"
+            remedy += ", smaller groups or a smaller map"
+        require_memory(needed, f"{what} on {threads} threads", remedy)
         self.config, self.threads, self.crew = config, threads, Crew(threads)
-        self.slice = threads * flock * max(SLICE_UPDATES // (flock * config.lifespan), 1)
+        # Between two looks at whether to stop lie several lifetimes, or else a part of one.
+        self._span = max(SLICE_UPDATES // herd, 1)
+        self.slice = threads * herd * max(self._span // (config.lifespan + 1), 1)
         terrain = Terrain(landscape.view(np.uint8), turn_table(config.angle_bins), config)
-        self._walker = walker_class()(terrain, self.crew, flock)
+        self._walker = walker_class()(terrain, self.crew, herd // config.group_size)
+        self._fixed: Chances = np.empty((0, config.modes, len(CHANCES)))
         self._agents, self._keys = range(0), _keys(0, np.arange(0))
         self._members: list[threading.Thread] = []
         try:
@@ -66,32 +86,81 @@ class Habitat:
             raise InputError(f"cannot start {threads} threads here; use fewer workers") from None
 
     def live(
-        self, genomes: Genomes, generation: int, first: int = 0, stop: threading.Event | None = None
+        self,
+        genomes: Genomes,
+        generation: int,
+        first: int = 0,
+        stop: threading.Event | None = None,
+        chances: Chances | None = None,
     ) -> Tallies | None:
-        """Run agents `first` onwards of a generation. None means that `stop` cut this short."""
+        """Run agents `first` onwards of a generation. None means that `stop` cut this short.
+
+        Without `chances`, every agent has the config's.
+        """
         agents = range(first, first + len(genomes))
         if agents != self._agents:
             self._agents, self._keys = agents, _keys(generation, np.arange(first, agents.stop))
         self._keys[:, 0] = generation
-        tallies = np.empty((len(genomes), len(TALLIES)), np.int64)
-        for start in range(0, len(genomes), self.slice):
-            if stop is not None and stop.is_set():
-                return None
-            part = slice(start, start + self.slice)
-            self._walker.run(genomes[part], self._keys[part], tallies[part])
-        return tallies
+        return self._run(genomes, chances, self._keys, stop)
 
-    def replay(self, genomes: Genomes, generations: ArrayLike, agents: ArrayLike) -> Paths:
-        """The paths of lifetimes, each named by its generation and its agent's index."""
-        count, lifespan = len(genomes), self.config.lifespan
-        paths = Paths(
+    def replay(
+        self,
+        genomes: Genomes,
+        generations: ArrayLike,
+        agents: ArrayLike,
+        chances: Chances | None = None,
+        places: ArrayLike | None = None,
+    ) -> Lives:
+        """The paths of lifetimes, each named by its generation and its agent's index.
+
+        `places` names, for each group, the one member to record; without it, all are.
+        """
+        lifespan, size = self.config.lifespan, self.config.group_size
+        kept = np.arange(len(genomes))
+        if places is not None:
+            kept = kept.reshape(-1, size)[np.arange(len(kept) // size), np.asarray(places, int)]
+        count = len(kept)
+        require_memory(6 * count * lifespan, f"replaying {count:,} lifetimes", "replay fewer")
+        rows = np.full(len(genomes), -1, np.int64)
+        rows[kept] = np.arange(count)
+        lives = Lives(
             np.empty((count, 2), np.int16),
             np.empty((count, lifespan, 2), np.int16),
             np.empty((count, lifespan + 1), np.uint8),
+            np.zeros((count, lifespan), np.uint8),
         )
-        keys = _keys(generations, np.broadcast_to(agents, count))
-        self._walker.run(genomes, keys, np.empty((count, len(TALLIES)), np.int64), *paths)
-        return paths
+        keys = _keys(generations, np.broadcast_to(agents, len(genomes)))
+        self._run(genomes, chances, keys, None, rows, lives)
+        return lives
+
+    def _run(
+        self,
+        genomes: Genomes,
+        chances: Chances | None,
+        keys: NDArray[np.int64],
+        stop: threading.Event | None,
+        rows: NDArray[np.int64] | None = None,
+        lives: Lives | tuple[()] = (),
+    ) -> Tallies | None:
+        count, ends = len(genomes), self.config.lifespan + 1
+        tallies = np.empty((count, len(TALLIES) + self.config.modes), np.int64)
+        for start in range(0, count, self.slice):
+            part = slice(start, start + self.slice)
+            odds = self._fixed_chances(len(keys[part])) if chances is None else chances[part]
+            arrays = genomes[part], odds, keys[part], tallies[part]
+            record = () if rows is None else (rows[part], *lives)
+            for begin in range(0, ends, self._span):
+                if stop is not None and stop.is_set():
+                    return None
+                self._walker.run(begin, min(begin + self._span, ends), *arrays, *record)
+        return tallies
+
+    def _fixed_chances(self, count: int) -> Chances:
+        if count > len(self._fixed):
+            if None in self.config.fixed_chances:
+                raise ValueError("some chances are genes, so they must be given")
+            self._fixed = np.full((count, *self._fixed.shape[1:]), self.config.fixed_chances, float)
+        return self._fixed[:count]
 
     def close(self) -> None:
         self.crew.dismiss()

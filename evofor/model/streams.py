@@ -18,7 +18,7 @@ class Purpose(IntEnum):
     DECISIONS = 4  # one word for each update of a lifetime
     BREEDING = 5
     GROUPING = 6
-    MODES = 7  # whether to switch and whether to join
+    MODES = 7  # likewise, for whether to switch and whether to join
 
 
 def _mix(z: int) -> int:
@@ -49,12 +49,21 @@ class Stream:
             if x * x + y * y < 1:
                 return towards(x, y)
 
-    def decision(self, length: int, p_cue: float) -> tuple[int, int, int, bool]:
-        """Split one word into the loci of step, speed and turn, and whether to follow the cue."""
+    def decision(self, length: int) -> tuple[int, int, int, int]:
+        """Split one word into the loci of step, speed and turn, and the lot for the cue."""
         high, low = divmod(self.word(), 2**32)
         step, rest = divmod(high * length, 2**32)
         turn = (low * (GOLDEN >> 32) % 2**32) * length >> 32
-        return step, rest * length >> 32, turn, low < int(p_cue * 2**32)
+        return step, rest * length >> 32, turn, low
+
+    def lots(self) -> tuple[int, int]:
+        """Split one word into the lots for switching and for joining."""
+        return divmod(self.word(), 2**32)
+
+
+def happens(lot: int, probability: float) -> bool:
+    """Whether a uniform 32-bit number brings about an event of this probability."""
+    return lot < int(probability * 2**32)
 
 
 def towards(dx: float, dy: float) -> tuple[float, float]:

@@ -4,7 +4,7 @@ import os
 from importlib import import_module
 from typing import Any
 
-from evofor._native.terrain import supported_paths
+from evofor._native.terrain import supported_paths as supported_paths
 from evofor.errors import InputError
 
 VARIABLE = "EVOFOR_VECTOR"

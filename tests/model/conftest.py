@@ -1,6 +1,6 @@
 import pytest
 
-from evofor._native.terrain import supported_paths
+from evofor.model.vector import supported_paths
 
 
 @pytest.fixture(params=supported_paths())

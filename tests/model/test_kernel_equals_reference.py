@@ -9,60 +9,96 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import evofor
-from evofor._native.terrain import supported_paths
 from evofor.model import reference
 from evofor.model.habitat import Habitat, endpoints
+from evofor.model.vector import supported_paths
 
 
 def random_genomes(config, agents, longest, seed):
     rng = np.random.default_rng(seed)
     shape = (agents, config.genome_length)
-    (_, steps), (_, speeds), (_, turns) = config.gene_ranges
+    caps = (longest, 2 * longest, config.angle_bins) * config.modes
     traits = [
-        rng.integers(1, min(steps, longest) + 1, shape),
-        rng.integers(1, min(speeds, 2 * longest) + 1, shape),
-        rng.integers(0, turns + 1, shape),
+        rng.integers(low, min(high, cap) + 1, shape)
+        for (low, high), cap in zip(config.gene_ranges, caps, strict=True)
     ]
     return np.stack(traits, axis=1).astype(np.int16)
 
 
-def assert_agree(land, genomes, config, generation=3):
-    sites = land.tolist()
-    lives = [reference.live(sites, g, config, generation, k) for k, g in enumerate(genomes)]
-    tallies = [[sum(life.hits), life.distance, life.distinct, life.cues] for life in lives]
+def random_chances(config, agents, seed):
+    chances = np.random.default_rng(seed).choice([0, 0.1, 0.5, 0.8, 1], (agents, config.modes, 4))
+    chances[..., 3] *= config.group_size > 1
+    return chances
+
+
+def assert_agree(land, genomes, config, chances=None, generation=3, threads=1):
+    sites, lives = land.tolist(), []
+    for first in range(0, len(genomes), config.group_size):
+        group = slice(first, first + config.group_size)
+        odds = None if chances is None else chances[group]
+        lives += reference.live_together(sites, genomes[group], config, generation, first, odds)
+    tallies = [
+        [sum(life.hits), life.distance, life.distinct, life.cues]
+        + [life.modes.count(mode) for mode in range(config.modes)]
+        for life in lives
+    ]
     for path in supported_paths():
-        with mock.patch.dict(os.environ, EVOFOR_VECTOR=path), Habitat(land, config) as habitat:
-            habitat.live(genomes[::-1].copy(), 0)  # must leave no trace in the working memory
-            paths = habitat.replay(genomes, generation, np.arange(len(genomes)))
-            assert habitat.live(genomes, generation).tolist() == tallies, path
+        with (
+            mock.patch.dict(os.environ, EVOFOR_VECTOR=path),
+            Habitat(land, config, threads) as habitat,
+        ):
+            habitat.live(genomes[::-1].copy(), 0, chances=chances)  # must leave no trace
+            paths = habitat.replay(genomes, generation, np.arange(len(genomes)), chances)
+            assert habitat.live(genomes, generation, chances=chances).tolist() == tallies, path
         np.testing.assert_array_equal(endpoints(*paths[:2]), [life.path for life in lives], path)
         np.testing.assert_array_equal(paths.hits, [life.hits for life in lives], path)
+        np.testing.assert_array_equal(paths.modes, [life.modes for life in lives], path)
+
+
+RULES = {
+    "size": st.sampled_from([2, 3, 4, 5, 8, 16, 17, 31, 32, 33, 47, 64, 65]),
+    "density": st.sampled_from([0, 0.003, 0.02, 0.15, 0.6, 1]),
+    "landscape": st.sampled_from(["uniform", "levy:3"]),
+    "lifespan": st.sampled_from([1, 2, 25, 70]),
+    "p_cue": st.sampled_from([0, 0.5, 0.9, 1]),
+    "cue_radius": st.sampled_from([0, 1, 2, 3, 4, 6, 7, 8, 15, 16, 31, 32, 60, 1000]),
+    "cue_ties": st.sampled_from(["scan", "random"]),
+    "regrowth": st.sampled_from([0, 0, 1, 2, 5, 25, 26]),
+    "stop_on_encounter": st.booleans(),
+    "wrap_sensing": st.booleans(),
+    "genome_length": st.sampled_from([1, 2, 30]),
+    "mutations": st.just(0),
+    "angle_bins": st.sampled_from([1, 6, 7, 36]),
+    "seed": st.integers(0, 2**64 - 1),
+}
 
 
 @settings(max_examples=400, deadline=None, derandomize=True, database=None)
-@given(
-    config=st.builds(
-        evofor.Config,
-        size=st.sampled_from([2, 3, 4, 5, 8, 16, 17, 31, 32, 33, 47, 64, 65]),
-        density=st.sampled_from([0, 0.003, 0.02, 0.15, 0.6, 1]),
-        landscape=st.sampled_from(["uniform", "levy:3"]),
-        lifespan=st.sampled_from([1, 2, 25, 70]),
-        p_cue=st.sampled_from([0, 0.5, 0.9, 1]),
-        cue_radius=st.sampled_from([0, 1, 2, 6, 7, 8, 15, 16, 31, 32, 60, 1000]),
-        cue_ties=st.sampled_from(["scan", "random"]),
-        regrowth=st.sampled_from([0, 0, 1, 2, 5, 25, 26]),
-        stop_on_encounter=st.booleans(),
-        wrap_sensing=st.booleans(),
-        genome_length=st.sampled_from([1, 2, 30]),
-        mutations=st.just(0),
-        angle_bins=st.sampled_from([1, 6, 7, 36]),
-        seed=st.integers(0, 2**64 - 1),
-    ),
-    longest=st.sampled_from([1, 3, 1000]),
-)
+@given(config=st.builds(evofor.Config, **RULES), longest=st.sampled_from([1, 3, 1000]))
 def test_paths_agree_on_small_maps_under_every_rule(config, longest):
     genomes = random_genomes(config, 3, longest, config.seed)
     assert_agree(evofor.make_landscape(config), genomes, config)
+
+
+@settings(max_examples=200, deadline=None, derandomize=True, database=None)
+@given(
+    config=st.builds(
+        evofor.Config,
+        **RULES,
+        modes=st.integers(1, 4),
+        population=st.just(30),
+        group_size=st.sampled_from([1, 2, 3, 5, 30]),
+        join_radius=st.sampled_from([0, 1, 4, 16, 1000]),
+        join_memory=st.sampled_from([1, 2, 10, 10**7]),
+        max_step=st.sampled_from([0, 9, 32_767]),
+    ),
+    longest=st.sampled_from([1, 3, 32_767]),
+)
+def test_paths_agree_with_modes_and_groups_under_every_rule(config, longest):
+    agents = 2 * config.group_size if config.group_size < 24 else config.group_size
+    genomes = random_genomes(config, agents, longest, config.seed)
+    chances = random_chances(config, agents, config.seed)
+    assert_agree(evofor.make_landscape(config), genomes, config, chances)
 
 
 @pytest.mark.parametrize("wrap_sensing", [False, True])

@@ -6,7 +6,7 @@ import evofor
 from evofor.model.angles import turn_table
 from evofor.model.genetics import founders
 from evofor.model.habitat import Habitat
-from evofor.model.streams import Purpose, Stream
+from evofor.model.streams import Purpose, Stream, happens
 
 CONFIG = evofor.Config(size=41, lifespan=200, population=9)
 LAND, GENOMES = evofor.make_landscape(CONFIG), founders(CONFIG)
@@ -104,7 +104,8 @@ def test_the_parts_of_a_decision_are_uniform_and_independent():
     stream = Stream(1, Purpose.DECISIONS, 0, 0)
     counts = np.zeros((5, 5, 5, 2))
     for _ in range(50_000):
-        counts[tuple(map(int, stream.decision(5, 0.3)))] += 1
+        *loci, lot = stream.decision(5)
+        counts[*loci, int(happens(lot, 0.3))] += 1
     expected = np.broadcast_to([0.7, 0.3], counts.shape) * 50_000 / 125
     assert stats.chisquare(counts.ravel(), expected.ravel()).pvalue > 1e-3
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import evofor
-from evofor._native.terrain import supported_paths
 from evofor.model import reference
 from evofor.model.habitat import Habitat, endpoints
+from evofor.model.vector import supported_paths
 
 
 @pytest.fixture(params=["reference", *supported_paths()])

@@ -4,7 +4,7 @@
 # load fetches consecutive rows x, and a neighbourhood spans few cache lines. Empty words lie around
 # the map (MARGIN rows, and one strip on each side), which clips a sensing window at no cost.
 
-from libc.stdint cimport int16_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from streams cimport Heading
 
@@ -24,7 +24,7 @@ ctypedef struct CloseRings:
     uint64_t sites                # those within the cue's radius, without the centre
     uint64_t nearer[3]            # for each bit of the distance's rank, the sites where it is 0
 
-ctypedef struct World:
+ctypedef struct Habitat:
     int size
     int stride
     int strips
@@ -40,21 +40,13 @@ ctypedef struct World:
     Heading near[512]             # the heading towards each offset that `sense_near` can return
 
     uint64_t seed
-    uint64_t cue_threshold        # p_cue × 2^32
     int lifespan
     int radius
     int regrowth
+    int modes
+    int group_size
+    int join_radius
+    int join_memory
     bint random_ties
     bint stop_on_encounter
     bint wrap_sensing
-
-# One call's work: `count` lifetimes of genomes shaped (count, 3, length).
-ctypedef struct Lifetimes:
-    int64_t count
-    int length
-    const int16_t* genomes
-    const int64_t* keys           # (count, 2): generation and agent, which name the random streams
-    int64_t* tallies              # (count, 4), as rules.fitness.TALLIES
-    int16_t* starts               # (count, 2), or NULL to record no paths
-    int16_t* steps                # (count, lifespan, 2)
-    uint8_t* hits                 # (count, lifespan + 1)
