@@ -1,6 +1,6 @@
 """Scores from a lifetime's tallies: both efficiencies, and the config's formula of fitness."""
 
-from libc.math cimport isnan, sqrt
+from libc.math cimport NAN, isnan, sqrt
 from libc.stdint cimport int64_t
 
 import numpy as np
@@ -91,3 +91,31 @@ cdef class Scorer:
             rows[agent, 0] = self.fitness()
             rows[agent, 1], rows[agent, 2] = of[ENERGY], of[COVERAGE]
         return scores
+
+
+def describe(const double[:, :] scores not None):
+    """Three rows: the fittest agent's scores, their means, and their sample standard deviations.
+
+    The sums run in the agents' order, so they have the same bits on every machine.
+    """
+    if scores.shape[0] == 0 or scores.shape[1] != 3:
+        raise ValueError("scores are rows of fitness, η_E and η_C")
+    cdef Py_ssize_t count = scores.shape[0], best = 0, agent, k
+    cdef double[3] mean = [0, 0, 0]
+    cdef double[3] squares = [0, 0, 0]
+    for agent in range(count):
+        if scores[agent, 0] > scores[best, 0]:
+            best = agent
+        for k in range(3):
+            mean[k] += scores[agent, k]
+    for k in range(3):
+        mean[k] /= count
+    for agent in range(count):
+        for k in range(3):
+            squares[k] += (scores[agent, k] - mean[k]) * (scores[agent, k] - mean[k])
+    described = np.empty((3, 3))
+    cdef double[:, ::1] rows = described
+    for k in range(3):
+        rows[0, k], rows[1, k] = scores[best, k], mean[k]
+        rows[2, k] = sqrt(squares[k] / (count - 1)) if count > 1 else NAN
+    return described

@@ -21,10 +21,13 @@ from evofor.errors import InputError as InputError
 from evofor.errors import RunFileError as RunFileError
 from evofor.errors import Stopped as Stopped
 from evofor.errors import StorageError as StorageError
+from evofor.model.breeding import founders as founders
+from evofor.model.habitat import Lives as Lives
 from evofor.model.habitat import Paths as Paths
 from evofor.model.landscape import make_landscape as make_landscape
 from evofor.model.lifetime import Scores as Scores
 from evofor.model.lifetime import evaluate as evaluate
+from evofor.model.modes import Mode as Mode
 from evofor.model.summary import Summary as Summary
 from evofor.report.animation import animate as animate
 from evofor.report.build import Report as Report
@@ -52,6 +55,7 @@ from evofor.stats.waiting import tail_ratio as tail_ratio
 from evofor.stats.waiting import turn_angles as turn_angles
 from evofor.stats.waiting import waiting_times as waiting_times
 from evofor.store.reader import Run as Run
+from evofor.store.reader import Statistics as Statistics
 from evofor.store.reader import open_run as open_run
 from evofor.tracks import Track as Track
 from evofor.tracks import TrackFile as TrackFile

@@ -32,6 +32,14 @@ class Stopped(EvoforError):
 
     exit_status = 130
 
+    @classmethod
+    def by(cls, stop: object, message: str) -> "Stopped":
+        """The error for a request to stop, with the status of the signal that made it, if any."""
+        error = cls(message)
+        if number := getattr(stop, "signal_number", None):
+            error.exit_status = 128 + number
+        return error
+
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return `; did you mean "x"?` for the closest known word, or nothing if none is close."""

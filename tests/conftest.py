@@ -103,7 +103,7 @@ def stored_arrays():
 def assert_same_run(stored_arrays):
     def compare(first, second):
         ours, theirs = stored_arrays(first), stored_arrays(second)
-        assert len(ours) == 10 and ours.keys() == theirs.keys()
+        assert len(ours) >= 10 and ours.keys() == theirs.keys()
         for name in ours:
             np.testing.assert_array_equal(ours[name], theirs[name], err_msg=name, strict=True)
 

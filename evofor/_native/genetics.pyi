@@ -3,16 +3,18 @@ from numpy.typing import NDArray
 
 from evofor._native.crew import Crew
 from evofor.config import Config
+from evofor.model.heredity import Heredity
 
-def found(config: Config) -> NDArray[np.int16]: ...
+_Indices = NDArray[np.int64]
 
-class Breeder:
-    def __init__(self, config: Config, crew: Crew) -> None: ...
+def grouping(seed: int, generation: int, population: int) -> _Indices: ...
+
+class Operators:
+    def __init__(self, config: Config, heredity: Heredity, crew: Crew) -> None: ...
+    def found(self) -> NDArray[np.int16]: ...
+    def select(
+        self, fitness: NDArray[np.float64], ranking: _Indices, generation: int, births: _Indices
+    ) -> _Indices: ...
     def breed(
-        self,
-        parents: NDArray[np.int16],
-        fitness: NDArray[np.float64],
-        generation: int,
-        first: int,
-        end: int,
+        self, pool: NDArray[np.int16], parents: _Indices, generation: int, births: _Indices
     ) -> NDArray[np.int16]: ...

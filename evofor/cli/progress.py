@@ -68,7 +68,7 @@ def generation_progress(total: int, quiet: bool) -> Iterator[Callable[[int, floa
 
 
 @contextmanager
-def stage_progress(quiet: bool) -> Iterator[Callable[[str, int, int], None] | None]:
+def stage_progress(quiet: bool = False) -> Iterator[Callable[[str, int, int], None] | None]:
     """Yield a callback that counts the items of each stage: `progress(stage, done, total)`."""
 
     def show(stage: str, done: int, total: int) -> None:

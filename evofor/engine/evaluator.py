@@ -1,88 +1,154 @@
 """A generation's work, spread over the ranks of a world and the threads of each.
 
-Every rank holds the whole population, and lives, breeds and packs only its share of it. So the
-master has no more to do than the others, apart from writing.
+Each rank lives and breeds its own share of the agents. Where the population is small, or all of it
+is recorded anyway, every rank holds all of it. Otherwise it is spread: a rank holds its share
+alone, hears only the others' fitness, and fetches just the parents of its own children.
 """
 
 import threading
 import time
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evofor._native.fitness import Scorer
-from evofor.engine.ranks import World
-from evofor.engine.shares import Shares, even_counts, own_range
-from evofor.model.genetics import Breeder, Genomes
-from evofor.model.habitat import Habitat
-from evofor.store.segment import Segment, chunks_per_generation, genome_chunks, pack
+from evofor.engine.ranks import Counts, World
+from evofor.engine.shares import Shares, own_range
+from evofor.model.breeding import Breeder
+from evofor.model.genetics import check_fitness
+from evofor.model.habitat import Habitat, Tallies
+from evofor.model.heredity import Heredity, Population
+from evofor.rules.fitness import FITNESSES
+from evofor.store.layout import SCORES
 
 CHECKPOINT_SECONDS = 4.0
 SMALL_POPULATION = 6000  # genes; up to here, every rank breeds them all sooner than it could share
 Floats = NDArray[np.float64]
+_STOP, _DUE, _SECONDS = _NEWS = range(3)  # what a rank tells the others, before its scores
+
+
+class Held(NamedTuple):
+    """What this rank has of a generation's agents."""
+
+    rows: Population
+    counts: Counts | None = None  # each rank's agents if they are spread; None if all are here
+
+
+class Lived(NamedTuple):
+    agents: Held
+    fitness: Floats  # of every agent
+    scores: Floats  # (agents, SCORES); where agents are spread, only the master has them
+    own: range  # the agents that this rank lived, with their
+    rows: Population
+    tallies: Tallies
 
 
 class Evaluator:
     def __init__(self, habitat: Habitat, world: World, stop: threading.Event) -> None:
-        self.habitat, self.config, self.world, self._stop = habitat, habitat.config, world, stop
+        self.habitat, self.world, self._stop = habitat, world, stop
+        self.config = config = habitat.config
+        self.heredity = Heredity(config)
         self.checkpoint_due = False  # by the master's clock, and the same on every rank
         self.last_checkpoint = time.monotonic()
-        self._breeder = Breeder(self.config, habitat.crew)
-        self._score = Scorer(self.config)
-        self._shares = Shares(self.config.population, world.size)
+        self._alone = world.size == 1 or config.population * self.heredity.width <= SMALL_POPULATION
+        self._spread = not self._alone and config.record == "best"
+        self._breeder, self._score = Breeder(config, habitat.crew), Scorer(config)
+        self._shares = Shares(config.population // config.group_size, world.size)
+        self._by_formula, self._warned = config.fitness not in FITNESSES, False
         self._divide()
 
-    def evaluate(self, population: Genomes, generation: int) -> Floats | None:
-        """Each agent's fitness, η_E and η_C. None, on every rank, if any was asked to stop."""
-        began, own = time.monotonic(), self._own
-        genomes = population[own.start : own.stop]
-        tallies = self.habitat.live(genomes, generation, own.start, self._stop)
+    def deal(self, read: Callable[[], Population]) -> Held:
+        """Hand out the population that `read` gives on the master."""
+        if not self._spread:
+            return Held(self.world.on_master(read))
+        rows = np.empty((0, self.heredity.width), np.int16)
+
+        def keep() -> None:
+            nonlocal rows
+            rows = read()
+
+        self.world.on_master(keep)
+        holders = np.zeros(self.world.size, np.int64)
+        holders[0] = self.config.population
+        own = np.arange(self._own.start, self._own.stop)
+        return Held(self.world.fetch(rows, holders, own), self._counts)
+
+    def gather(self, agents: Held) -> Population:
+        """The whole population, on the master at least."""
+        if agents.counts is None:
+            return agents.rows
+        return self.world.collect(agents.rows).reshape(-1, self.heredity.width)
+
+    def evaluate(self, agents: Held, generation: int) -> Lived | None:
+        """Give each agent its lifetime. None, on every rank, if any was asked to stop."""
+        began, own, heredity = time.monotonic(), self._own, self.heredity
+        rows = agents.rows[own.start : own.stop] if agents.counts is None else agents.rows
+        tallies = self.habitat.live(
+            heredity.genomes(rows), generation, own.start, self._stop, heredity.own_chances(rows)
+        )
         scores = None if tallies is None else self._score(tallies)
         now = time.monotonic()
         self.checkpoint_due = now - self.last_checkpoint >= CHECKPOINT_SECONDS
-        return scores if self.world.size == 1 else self._exchange(scores, now - began)
+        heard = scores if self.world.size == 1 else self._exchange(scores, now - began)
+        if heard is None or scores is None or tallies is None:
+            return None
+        fitness = np.ascontiguousarray(heard[:, 0])
+        if self._spread:
+            heard = self.world.collect(scores, self._counts).reshape(-1, len(SCORES))
+        if self._by_formula:
+            self._check(fitness, generation)
+        if self._shares.reviewed:
+            self._divide()
+        return Lived(agents, fitness, heard, own, rows, tallies)
 
-    def breed(self, population: Genomes, fitness: Floats, generation: int) -> Genomes:
-        if population.size <= SMALL_POPULATION:
-            return self._breeder.breed(population, fitness, generation, 0, len(population))
-        own = self._breeder.breed(population, fitness, generation, self._own.start, self._own.stop)
-        return self.world.exchange(own, self._shares.counts)
+    def breed(self, lived: Lived, generation: int) -> Held:
+        (rows, counts), breed = lived.agents, self._breeder.breed
+        if self._alone:
+            return Held(breed(rows, lived.fitness, generation, range(len(rows))))
+        parents = rows if counts is None else partial(self.world.fetch, rows, counts)
+        children = breed(parents, lived.fitness, generation, self._own)
+        if self._spread:
+            return Held(children, self._counts)
+        return Held(self.world.exchange(children, self._counts))
 
-    def pack(
-        self, first: int, history: Sequence[Genomes], scores: Sequence[Floats], successors: Genomes
-    ) -> Segment:
-        """Replay and compress generations from `first` on. Only the master's result is whole."""
-        world, config = self.world, self.config
-        own = own_range(even_counts(len(history), world.size), world.rank)
-        best = np.array([scores[row][:, 0].argmax() for row in own], np.int64)
-        genomes = np.array([history[row][k] for row, k in zip(own, best, strict=True)], np.int16)
-        genomes = genomes.reshape(-1, 3, config.genome_length)
-        paths = self.habitat.replay(genomes, first + np.array(own, np.int64), best)
-
-        counts = even_counts(len(history) * chunks_per_generation(config), world.size)
-        chunks = genome_chunks(history, config, own_range(counts, world.rank))
-        packed = [pack(data, self.habitat.crew) for data in (paths.steps, paths.hits, chunks)]
-        steps, hits, genes = map(world.collect, packed)
-        starts = world.collect(paths.starts).reshape(-1, 2)
-        table = np.array([each.T for each in scores] if world.rank == 0 else [])
-        return Segment(table, starts, steps, hits, genes, successors)
+    def _check(self, fitness: Floats, generation: int) -> None:
+        """Every rank sees the same fitness, so all of them come to the same error."""
+        try:
+            check_fitness(fitness, self.config, generation)
+        except ValueError:
+            self.world.on_master(lambda: check_fitness(fitness, self.config, generation))
+        if not self._warned and self.world.rank == 0 and fitness.min() < 0:
+            self._warned = True
+            warnings.warn(
+                f'fitness = "{self.config.fitness}" is negative for some agents. Parents are drawn '
+                "in proportion to fitness, where every negative value counts as 0",
+                stacklevel=1,
+            )
 
     def _exchange(self, scores: Floats | None, seconds: float) -> Floats | None:
-        """One message a rank: a row of news (stop, checkpoint, time taken), then its scores."""
-        message = np.zeros((len(self._own) + 1, 3))
-        message[0] = self._stop.is_set(), self.checkpoint_due, seconds
+        """One message a rank: its news, then its scores, or if they are spread its fitness."""
+        message = np.zeros(self._lengths[self.world.rank])
+        message[: len(_NEWS)] = self._stop.is_set(), self.checkpoint_due, seconds
         if scores is not None:
-            message[1:] = scores
-        rows = self.world.exchange(message, self._shares.counts + 1)
-        news, everyone = rows.take(self._news_rows, axis=0), rows.take(self._score_rows, axis=0)
-        self.checkpoint_due = bool(news[0, 1])
-        if self._shares.observe(news[:, 2]):
-            self._divide()
-        return None if np.count_nonzero(news[:, 0]) else everyone
+            message[len(_NEWS) :] = scores[:, : self._columns].ravel()
+        everything = self.world.exchange(message, self._lengths)
+        news = everything.take(self._news_places)
+        self.checkpoint_due = bool(news[_DUE, 0])
+        self._shares.observe(news[_SECONDS])
+        if np.count_nonzero(news[_STOP]):
+            return None
+        return everything[self._is_score].reshape(-1, self._columns)
 
     def _divide(self) -> None:
-        counts = self._shares.counts
-        self._own = own_range(counts, self.world.rank)
-        self._news_rows = (counts + 1).cumsum() - (counts + 1)
-        self._score_rows = np.delete(np.arange(counts.sum() + len(counts)), self._news_rows)
+        self._counts = self._shares.counts * self.config.group_size
+        self._own = own_range(self._counts, self.world.rank)
+        if self.world.size > 1:
+            self._columns = 1 if self._spread else len(SCORES)
+            self._lengths = len(_NEWS) + self._columns * self._counts
+            self._news_places = np.add.outer(_NEWS, self._lengths.cumsum() - self._lengths)
+            self._is_score = np.ones(self._lengths.sum(), bool)
+            self._is_score[self._news_places] = False

@@ -21,8 +21,9 @@ from evofor.engine.recorder import Recorder
 from evofor.engine.signals import stop_on
 from evofor.errors import InputError, Stopped
 from evofor.machine import require_memory, worker_count
-from evofor.model.genetics import Genomes
 from evofor.model.habitat import Habitat
+from evofor.model.heredity import Population
+from evofor.model.landscape import landscape_package
 from evofor.model.summary import Summary
 from evofor.store import provenance
 from evofor.store.files import StrPath
@@ -87,7 +88,6 @@ class _Start:
     path: str
     generation: int
     landscape: NDArray[np.bool_] | None = None  # None if the run is finished
-    population: Genomes | None = None
 
 
 @dataclass
@@ -118,24 +118,24 @@ class _Job:
         plan = self.plan
         plan.open(stack, self.path)
         config = plan.config
-        threads = min(threads, config.population)
+        threads = min(threads, config.population // config.group_size)
         each = run_memory(config, threads)
-        remedy = "lower size, population, genome_length, lifespan or the number of workers"
-        require_memory(world.neighbours * each, "this run", remedy)
+        remedy = "lower size, population, group_size, genome_length, lifespan or workers"
+        require_memory(each, "this run", remedy, processes=world.neighbours)
         try:
             json.dumps(dict(self.labels or {}))
         except (TypeError, ValueError):
             raise InputError("labels must be a dictionary that JSON can hold") from None
         launch = provenance.launch(world.size, threads, self.labels)
+        launch["versions"] |= landscape_package(config)
         output = claim(
             stack, self.path, config, plan.source, plan.landscape, launch, self.overwrite
         )
         if output is None:
             return _Start(config, str(self.path), config.generations)
         self._output: Output = output
-        population = plan.first_population() if output.population is None else output.population
         generation, landscape = output.checkpoint.generation, output.header.landscape
-        return _Start(config, str(self.path), generation, landscape, population)
+        return _Start(config, str(self.path), generation, landscape)
 
     def _require_same_call(self, start: _Start) -> None:
         if (
@@ -155,24 +155,30 @@ class _Job:
         progress: Progress | None,
         stop: threading.Event,
     ) -> None:
-        assert start.landscape is not None and start.population is not None
+        assert start.landscape is not None
         config, todo = start.config, range(start.generation, start.config.generations)
-        with Habitat(start.landscape, config, min(threads, config.population)) as habitat:
+        with Habitat(
+            start.landscape, config, min(threads, config.population // config.group_size)
+        ) as habitat:
             evaluator = Evaluator(habitat, world, stop)
             recorder = Recorder(evaluator, todo.start, lambda s: self._output.checkpoint.append(s))
             succeed = self.plan.succession(evaluator)
-            run_generations(start.population, todo, evaluator, succeed, recorder, progress)
+            population = evaluator.deal(self._first_population)
+            run_generations(population, todo, evaluator, succeed, recorder, progress)
 
         def report_stop() -> None:
-            error = Stopped(
+            raise Stopped.by(
+                stop,
                 f"{self.path}: stopped and checkpointed at generation {recorder.saved} "
-                f"of {config.generations}; repeat the command to resume"
+                f"of {config.generations}; repeat the command to resume",
             )
-            error.exit_status = 128 + (getattr(stop, "signal_number", None) or signal.SIGINT)
-            raise error
 
         if recorder.saved < config.generations:
             world.on_master(report_stop)
+
+    def _first_population(self) -> Population:
+        stored, self._output.population = self._output.population, None
+        return self.plan.first_population() if stored is None else stored
 
     def _summary(self) -> Summary:
         with open_run(self.path) as run:

@@ -2,19 +2,15 @@
 
 from collections.abc import Callable
 
-import numpy as np
-from numpy.typing import NDArray
-
-from evofor.engine.evaluator import Evaluator
+from evofor.engine.evaluator import Evaluator, Held, Lived
 from evofor.engine.recorder import Recorder
-from evofor.model.genetics import Genomes
 
 Progress = Callable[[int, float], None]  # generations done, and the best fitness in the last
-Succession = Callable[[Genomes, NDArray[np.float64], int], Genomes]  # as `Evaluator.breed`
+Succession = Callable[[Lived, int], Held]  # as `Evaluator.breed`
 
 
 def run_generations(
-    population: Genomes,
+    population: Held,
     generations: range,
     evaluator: Evaluator,
     succeed: Succession,
@@ -23,13 +19,11 @@ def run_generations(
 ) -> None:
     """Evaluate and replace `population` until the last generation, or until asked to stop."""
     for generation in generations:
-        scores = evaluator.evaluate(population, generation)
-        if scores is None:
+        lived = evaluator.evaluate(population, generation)
+        if lived is None:
             break
-        fitness = scores[:, 0].copy()
-        successors = succeed(population, fitness, generation)
-        recorder.add(population, scores, successors)
-        population = successors
+        population = succeed(lived, generation)
+        recorder.add(lived, population)
         if progress:
-            progress(generation + 1, float(fitness.max()))
+            progress(generation + 1, float(lived.fitness.max()))
     recorder.checkpoint()

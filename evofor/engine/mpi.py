@@ -1,5 +1,6 @@
 """The collective operations of a world of MPI ranks."""
 
+import math
 import os
 import pickle
 import sys
@@ -13,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor.engine.ranks import World
+from evofor.engine.ranks import Counts, World
 from evofor.errors import EvoforError
 
 T = TypeVar("T")
@@ -49,18 +50,42 @@ class MpiWorld(World):
             raise outcome
         return outcome
 
-    def exchange(self, rows: NDArray[Any], counts: NDArray[np.int64]) -> NDArray[Any]:
+    def exchange(self, rows: NDArray[Any], counts: Counts) -> NDArray[Any]:
         whole = np.empty((counts.sum(), *rows.shape[1:]), rows.dtype)
-        sizes = (counts * whole.strides[0]).tolist()
-        _wait(self._comm.Iallgatherv([rows, self._byte], [whole, sizes, self._byte]))
+        _wait(self._comm.Iallgatherv([rows, self._byte], self._cut(whole, counts)))
         return whole
 
-    def collect(self, values: NDArray[Any]) -> NDArray[Any]:
-        own, sizes = np.array([values.nbytes]), np.zeros(self.size, np.int64)
-        _wait(self._comm.Igather(own, sizes))
-        whole = np.empty(sizes.sum() // values.itemsize, values.dtype)
-        _wait(self._comm.Igatherv([values, self._byte], [whole, sizes.tolist(), self._byte]))
-        return whole
+    def fetch(self, rows: NDArray[Any], counts: Counts, wanted: NDArray[np.int64]) -> NDArray[Any]:
+        ends = counts.cumsum()
+        asking = np.bincount(ends.searchsorted(wanted, "right"), minlength=self.size)
+        asked = np.empty_like(asking)
+        _wait(self._comm.Ialltoall(asking, asked))
+        requests = self._trade(wanted, asking, asked)
+        return self._trade(rows[requests - (ends[self.rank] - len(rows))], asked, asking)
+
+    def collect(self, rows: NDArray[Any], counts: Counts | None = None) -> NDArray[Any]:
+        rows = np.ascontiguousarray(rows)
+        if counts is None:
+            counts = np.zeros(self.size, np.int64)
+            _wait(self._comm.Igather(np.array([len(rows)]), counts))
+        whole = np.empty((0 if self.rank else counts.sum(), *rows.shape[1:]), rows.dtype)
+        room = None if self.rank else self._cut(whole, counts)
+        _wait(self._comm.Igatherv([rows, self._byte], room))
+        return whole.ravel()
+
+    def total(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
+        sums = np.zeros_like(values)
+        _wait(self._comm.Ireduce(values, sums))
+        return sums
+
+    def _trade(self, rows: NDArray[Any], giving: Counts, getting: Counts) -> NDArray[Any]:
+        got = np.empty((getting.sum(), *rows.shape[1:]), rows.dtype)
+        _wait(self._comm.Ialltoallv(self._cut(rows, giving), self._cut(got, getting)))
+        return got
+
+    def _cut(self, rows: NDArray[Any], counts: Counts) -> list[Any]:
+        """A buffer of `counts[r]` rows for each rank, as mpi4py wants it."""
+        return [rows, (counts * (math.prod(rows.shape[1:]) * rows.itemsize)).tolist(), self._byte]
 
     @contextmanager
     def guard(self) -> Iterator[None]:

@@ -1,21 +1,23 @@
 """What a job is to do: evolve a population, or replay a stored one under changed rules."""
 
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from evofor._native.genetics import grouping
 from evofor.config import Config, check_values, require_config
-from evofor.engine.evaluator import Evaluator
+from evofor.engine.evaluator import Evaluator, Held, Lived
 from evofor.engine.loop import Succession
 from evofor.errors import InputError
-from evofor.model.genetics import Genomes, check_genomes, founders
+from evofor.model.breeding import first_population
+from evofor.model.heredity import Population
 from evofor.model.landscape import make_landscape
 from evofor.store.files import StrPath
-from evofor.store.reader import open_run
+from evofor.store.runfile import RunFile
 
 # These shaped the stored genomes, so a replay cannot change them.
 FIXED_KEYS = (
@@ -27,6 +29,11 @@ FIXED_KEYS = (
     "elite_fraction",
     "mutations",
     "mutation_sigma",
+    "modes",
+    "evolve_cue",
+    "max_step",
+    "max_speed",
+    "evolve_join",
 )
 
 
@@ -45,8 +52,8 @@ class Evolution:
     def landscape(self) -> NDArray[np.bool_]:
         return make_landscape(self.config)
 
-    def first_population(self) -> Genomes:
-        return founders(self.config)
+    def first_population(self) -> Population:
+        return first_population(self.config)
 
     def succession(self, evaluator: Evaluator) -> Succession:
         return evaluator.breed
@@ -55,35 +62,55 @@ class Evolution:
 class Replay(Evolution):
     def __init__(self, path: StrPath, changes: Mapping[str, Any]) -> None:
         self._path, self._changes = path, changes
-        self._ahead: list[Genomes] = []  # the coming generations, last first
 
     def open(self, stack: ExitStack, output: StrPath) -> None:
-        self._run = run = stack.enter_context(open_run(self._path))
+        self._file = file = stack.enter_context(closing(RunFile(Path(self._path))))
         if Path(output).exists() and Path(output).samefile(self._path):
             raise InputError(f"{output} is the run being evaluated; choose another output")
-        changes = check_values(self._changes)
-        self.config, self.source = run.config.replace(**changes), run.source_config or run.config
-        if fixed := [key for key in self.config.differences(run.config) if key in FIXED_KEYS]:
+        changes, stored = check_values(self._changes), file.config
+        fixed = [k for k in FIXED_KEYS if k in changes and changes[k] != getattr(stored, k)]
+        if not fixed:  # a user's map can change the size too
+            self.config = stored.replace(**changes)
+            fixed = [key for key in self.config.differences(stored) if key in FIXED_KEYS]
+        if fixed:
             raise InputError(f"the stored genomes fix {', '.join(fixed)}; only rules can change")
-        run.verify()
+        for key, gene in (("p_cue", "evolve_cue"), ("p_join", "evolve_join")):
+            if key in changes and getattr(stored, gene):
+                raise InputError(
+                    f"{key} would have no effect, since {gene} made it a gene; "
+                    "pass chances to `evofor.evaluate` to overrule the genes"
+                )
+        self.source = file.source_config or stored
+        file.require_full("every generation's genomes")
+        file.verify()
 
     def landscape(self) -> NDArray[np.bool_]:
-        changed = set(self.config.differences(self._run.config))
+        changed = set(self.config.differences(self._file.config))
         map_keys = {"landscape"} if self.config.user_map else {"landscape", "density", "seed"}
-        return super().landscape() if changed & map_keys else self._run.landscape
+        return super().landscape() if changed & map_keys else self._file.landscape()
 
-    def first_population(self) -> Genomes:
-        return check_genomes(self._run.genomes(0), self.config)
+    def first_population(self) -> Population:
+        return self._read(0, 1)[0]
 
     def succession(self, evaluator: Evaluator) -> Succession:
-        def stored(population: Genomes, fitness: NDArray[np.float64], generation: int) -> Genomes:
-            if not self._ahead:
-                count = max(2**22 // population.nbytes, 1)
-                self._ahead = evaluator.world.on_master(lambda: self._read(generation + 1, count))
-            return self._ahead.pop()
+        ahead: list[Population] = []  # the coming generations, on the master
+        count = max(2**21 // (evaluator.config.population * evaluator.heredity.width), 1)
+
+        def stored(lived: Lived, generation: int) -> Held:
+            def following() -> Population:
+                if not ahead:
+                    ahead.extend(reversed(self._read(generation + 1, count)))
+                return ahead.pop()
+
+            return evaluator.deal(following)
 
         return stored
 
-    def _read(self, start: int, count: int) -> list[Genomes]:
-        history = list(self._run.genome_history(start, start + count)) or [self._run.final_genomes]
-        return [check_genomes(genomes, self.config) for genomes in reversed(history)]
+    def _read(self, start: int, count: int) -> list[Population]:
+        file, config = self._file, self.config
+        history = list(file.population("generations", slice(start, start + count)))
+        history = history or [file.population("final")]
+        if config.group_size > 1 and file.config.group_size == 1:  # stored elites first, in pairs
+            order = (grouping(config.seed, start + k, config.population) for k in range(count))
+            return [agents[births] for agents, births in zip(history, order, strict=False)]
+        return history

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 T = TypeVar("T")
+Counts = NDArray[np.int64]  # one for each rank
 
 
 class World:
@@ -21,13 +22,24 @@ class World:
         """Do `work` on the master. Every rank gets its result, or raises its EvoforError."""
         return work()
 
-    def exchange(self, rows: NDArray[Any], counts: NDArray[np.int64]) -> NDArray[Any]:
+    def exchange(self, rows: NDArray[Any], counts: Counts) -> NDArray[Any]:
         """Give every rank all ranks' rows, in rank order. Rank `r` has `counts[r]` of them."""
         return rows
 
-    def collect(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Give the master all ranks' values, flat and in rank order. The others get none."""
-        return values.ravel()
+    def fetch(self, rows: NDArray[Any], counts: Counts, wanted: NDArray[np.int64]) -> NDArray[Any]:
+        """Of what `exchange` would give, only the rows `wanted`, which are in ascending order."""
+        return rows[wanted]
+
+    def collect(self, rows: NDArray[Any], counts: Counts | None = None) -> NDArray[Any]:
+        """Give the master all ranks' values, flat and in rank order. The others get none.
+
+        Known `counts` of rows save a message.
+        """
+        return rows.ravel()
+
+    def total(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Give the master the sum of all ranks' values."""
+        return values
 
     @contextmanager
     def guard(self) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""Divides a generation's agents among ranks. Results never depend on the division."""
+"""Divides a generation's groups among ranks. Results never depend on the division."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,22 +22,23 @@ class Shares:
     Every rank feeds in the same timings, and so arrives at the same counts without a message.
     """
 
-    def __init__(self, agents: int, ranks: int) -> None:
-        self.counts = even_counts(agents, ranks)
-        self._spare = agents - ranks  # beyond the one agent that keeps each rank measured
+    def __init__(self, groups: int, ranks: int) -> None:
+        self.counts = even_counts(groups, ranks)
+        self._spare = groups - ranks  # beyond the one group that keeps each rank measured
         self._seconds = np.zeros(ranks)
         self._seen = 0
+        self.reviewed = False  # by the last observation
 
-    def observe(self, seconds: NDArray[np.float64]) -> bool:
-        """Note how long each rank took over a generation. True if the counts were reviewed."""
+    def observe(self, seconds: NDArray[np.float64]) -> None:
+        """Note how long each rank took over a generation, and now and then review the counts."""
         self._seconds += seconds
         self._seen += 1
-        if self._seen < REVIEW_EVERY or self._spare <= 0:
-            return False
+        self.reviewed = self._seen >= REVIEW_EVERY and self._spare > 0
+        if not self.reviewed:
+            return
         pace = self.counts / np.maximum(self._seconds, 1e-9)
         ideal = pace / pace.cumsum()[-1] * (self._spare + len(pace))
         wanted = np.maximum((ideal + self.counts) / 2 - 1, 1e-9).cumsum()  # halfway, against noise
         ends = np.rint(wanted / wanted[-1] * self._spare).astype(np.int64)
         self.counts = np.diff(ends, prepend=0) + 1
         self._seconds[:], self._seen = 0, 0
-        return True

@@ -1,24 +1,23 @@
-"""Genomes, shaped (agents, 3, loci), and the step from one generation to the next."""
+"""Checks of what breeding works on: genomes, shaped (agents, traits × modes, loci), and fitness."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native import genetics
 from evofor.config import KEYS, Config
 from evofor.errors import InputError
 from evofor.rules.genome import TRAIT_NAMES
 
-Breeder = genetics.Breeder
 Genomes = NDArray[np.int16]
 MAX_FITNESS = 1e300  # so that a population's sum stays finite
 MAX_LOCI = KEYS["genome_length"].metadata["allowed"][1]
 
 
 def founders(config: Config) -> Genomes:
-    """The first generation, with every locus uniform over its range."""
-    return genetics.found(config)
+    from evofor.model import breeding
+
+    return breeding.founders(config)
 
 
 def check_genomes(genomes: Any, config: Config) -> Genomes:

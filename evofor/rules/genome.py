@@ -37,3 +37,4 @@ CHANCE_NAMES = tuple(chance.name for chance in CHANCES)
 CHANCE_LIMIT = 48
 CHANCE_FOUNDING_LIMIT = 8
 CHANCE_MUTATION = 0.2  # the probability that a child's gene mutates
+FITNESS_FLOOR = 1e-12  # in the choice of parents, less counts as this

@@ -3,7 +3,7 @@
 import json
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from evofor._native.crew import Crew
 from evofor.config import Config
-from evofor.errors import InputError, RunFileError, Stopped
-from evofor.model.genetics import Genomes, check_genomes
+from evofor.errors import InputError, Stopped
+from evofor.model.heredity import Heredity, Population
 from evofor.store import provenance, writer
-from evofor.store.checkpoint import Checkpoint, Header
+from evofor.store.checkpoint import Checkpoint, Header, read_header
 from evofor.store.files import StrPath, replacing, storage_errors
-from evofor.store.reader import Run, open_run
-from evofor.store.segment import Segment, generation_bytes, genome_chunks, pack
-from evofor.store.state import checkpoint_folder
+from evofor.store.runfile import RunFile
+from evofor.store.segment import Segment, generation_bytes, named, pack, pack_history, successors
+from evofor.store.state import checkpoint_folder, stored_segments
 
 _REMEDY = "choose another output, or pass --overwrite to replace it"
 
@@ -27,7 +27,9 @@ _REMEDY = "choose another output, or pass --overwrite to replace it"
 class Output:
     """An unfinished run, which this process alone may write."""
 
-    def __init__(self, checkpoint: Checkpoint, header: Header, population: Genomes | None) -> None:
+    def __init__(
+        self, checkpoint: Checkpoint, header: Header, population: Population | None
+    ) -> None:
         self.checkpoint, self.header = checkpoint, header
         self.population = population  # of the next generation; None before the first
 
@@ -39,7 +41,9 @@ class Output:
         def segments() -> Iterator[Segment]:
             for segment in checkpoint.segments():
                 if stop.is_set():
-                    raise Stopped(f"{checkpoint.path}: stopped; repeat the command to finish")
+                    raise Stopped.by(
+                        stop, f"{checkpoint.path}: stopped; repeat the command to finish"
+                    )
                 yield segment
 
         with replacing(checkpoint.path, checkpoint.folder) as temporary:
@@ -65,25 +69,25 @@ def claim(
     with ExitStack() as look:  # no lock yet, so that a finished run may lie in a read-only folder
         if not overwrite and not checkpoint_folder(path).exists():
             run = _existing(look, path, config, source)
-            if run and run.generations == config.generations:
+            if run and run.config.generations == config.generations:
                 _require_whole(run)
                 return None
 
-    checkpoint = Checkpoint(path)
+    checkpoint, heredity = Checkpoint(path), Heredity(config)
     stack.callback(checkpoint.close)
     with ExitStack() as look, storage_errors(path):
         run = None if overwrite else _existing(look, path, config, source)
         if run:
             _require_whole(run)
-        finished = run is not None and run.generations == config.generations
+        finished = run is not None and run.config.generations == config.generations
         try:
-            header = checkpoint.read_header()
+            header = read_header(checkpoint.folder)
             if header:
                 _require_same(checkpoint.folder, header.config, header.source, config, source)
         except InputError as error:
             if finished:
                 return None
-            if not overwrite:
+            if not overwrite and stored_segments(checkpoint.folder):  # or nothing is at stake
                 raise type(error)(f"{error}; {_REMEDY}") from None
             header = None
         if finished:
@@ -93,32 +97,33 @@ def claim(
         if header:
             sites, launch = header.landscape, provenance.continuing(launch, header.provenance)
         elif run:
-            sites, launch = run.landscape, provenance.continuing(launch, run.provenance)
+            sites, launch = run.landscape(), provenance.continuing(launch, run.provenance)
         else:
             sites = landscape()
         if not header:
             checkpoint.clear()
-        population = checkpoint.recover()
-        first = max(checkpoint.generation, run.generations if run else 0)
+        population = checkpoint.recover(heredity)
+        first = max(checkpoint.generation, run.config.generations if run else 0)
         header = Header(config, source, launch | {"first_generation": first}, sites)
         checkpoint.write_header(header)
-        while run and checkpoint.generation < run.generations:
+        while run and checkpoint.generation < run.config.generations:
             checkpoint.append(segment := _segment_of(run, checkpoint.generation))
-            population = segment.successors
-    population = None if population is None else check_genomes(population, config)
+            population = successors(segment, heredity)
     return Output(checkpoint, header, population)
 
 
-def _existing(stack: ExitStack, path: StrPath, config: Config, source: Config | None) -> Run | None:
+def _existing(
+    stack: ExitStack, path: StrPath, config: Config, source: Config | None
+) -> RunFile | None:
     if not Path(path).exists():
         return None
     with _offering_remedy():
-        run = stack.enter_context(open_run(path))
+        run = stack.enter_context(closing(RunFile(Path(path))))
         _require_same(path, run.config, run.source_config, config, source)
     return run
 
 
-def _require_whole(run: Run) -> None:
+def _require_whole(run: RunFile) -> None:
     with _offering_remedy():
         run.verify()
 
@@ -128,8 +133,7 @@ def _offering_remedy() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        kind = RunFileError if isinstance(error, RunFileError) else InputError
-        raise kind(f"{error}; {_REMEDY}") from None
+        raise type(error)(f"{error}; {_REMEDY}") from None
 
 
 def _require_same(
@@ -146,6 +150,8 @@ def _require_same(
         keys = old.differences(new)
         if new.generations > old.generations:
             keys.remove("generations")
+        if old is held and old.record != new.record:
+            keys.append("record")
         if keys:
             changes = ", ".join(
                 f"{key} is {json.dumps(getattr(old, key))}, not {json.dumps(getattr(new, key))}"
@@ -154,16 +160,20 @@ def _require_same(
             raise InputError(f"{path} holds {what}: {changes}")
 
 
-def _segment_of(run: Run, start: int) -> Segment:
+def _segment_of(file: RunFile, start: int) -> Segment:
     """The next few megabytes of a finished run, from generation `start`."""
-    config, crew = run.config, Crew(1)
-    stop = min(start + max(2**24 // generation_bytes(config), 1), run.generations)
-    paths = run.best_paths(start, stop)
-    return Segment(
-        run.score_history(start, stop),
-        paths.starts,
-        pack(paths.steps, crew),
-        pack(paths.hits, crew),
-        pack(genome_chunks(list(run.genome_history(start, stop)), config), crew),
-        run.genomes(stop) if stop < run.generations else run.final_genomes,
-    )
+    config, heredity, crew = file.config, Heredity(file.config), Crew(1)
+    stop = min(start + max(2**24 // generation_bytes(config), 1), config.generations)
+    rows, segment = slice(start, stop), {}
+    for name, spec in file.layout.items():
+        if spec.form == "rows":
+            segment[name] = file.read(name, rows)
+        elif spec.form == "chunks" and name.startswith("best/"):
+            segment[name] = pack(file.read(name, rows), crew)
+    if config.record == "full":
+        segment |= pack_history(list(file.population("generations", rows)), heredity, crew)
+    if stop == config.generations:
+        segment |= named("final", file.population("final"), heredity)
+    elif config.record == "full":
+        segment |= named("final", file.population("generations", stop), heredity)
+    return segment

@@ -63,3 +63,13 @@ def continuing(record: dict[str, Any], previous: dict[str, Any]) -> dict[str, An
     last = {key: value for key, value in previous.items() if key != "earlier"}
     labels = previous.get("labels", {}) | record["labels"]
     return record | {"labels": labels, "earlier": [*previous.get("earlier", []), last]}
+
+
+def evofor_versions(record: dict[str, Any]) -> list[tuple[str, int]]:
+    """Each version of evofor that worked on a run in turn, and the generation that it began at."""
+    found: list[tuple[str, int]] = []
+    for launch in (*record.get("earlier", []), record):
+        version = launch.get("versions", {}).get("evofor")
+        if not found or found[-1][0] != version:
+            found.append((version, launch.get("first_generation", 0)))
+    return found

@@ -1,25 +1,41 @@
-"""Reading a run file."""
+"""A finished run. What its file does not hold is replayed from its genomes, exactly."""
 
-import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor.config import Config, stored_config
-from evofor.errors import InputError, RunFileError
+from evofor._native.fitness import describe
+from evofor.config import Config
+from evofor.errors import InputError
 from evofor.machine import require_memory
-from evofor.model.genetics import Genomes, check_genomes
-from evofor.model.habitat import Habitat, Paths, endpoints
+from evofor.model.genetics import Genomes
+from evofor.model.habitat import Chances, Habitat, Lives, Paths, endpoints
+from evofor.model.heredity import Population
+from evofor.model.lifetime import Scores, evaluate
+from evofor.model.modes import modes_of
+from evofor.model.replay import relive
 from evofor.model.summary import Summary
 from evofor.store import layout
-from evofor.store.state import checkpoint_folder, run_state
+from evofor.store.runfile import RunFile
+
+_BYTES_AT_ONCE = 2**23
+
+
+class Statistics(NamedTuple):
+    """A row for each generation. The first three have columns of fitness, η_E and η_C."""
+
+    best: NDArray[np.float64]
+    """The fittest agent's scores."""
+    mean: NDArray[np.float64]
+    deviation: NDArray[np.float64]
+    """The sample standard deviation over the agents; NaN for a population of one."""
+    mode_shares: NDArray[np.float64]
+    """The share of the population's updates that were spent in each mode."""
 
 
 def open_run(path: str | os.PathLike[str]) -> "Run":
@@ -28,7 +44,12 @@ def open_run(path: str | os.PathLike[str]) -> "Run":
 
 
 class Run:
-    """A run file. Generations and agents count from 0, and from the end if negative."""
+    """A run file. Generations and agents count from 0, and from the end if negative.
+
+    With `record = "best"`, only the last generation is there whole; of the others, the statistics,
+    the gene counts and the fittest agent's group. Asking for more raises an error that gives the
+    command for the full file.
+    """
 
     path: Path
     format_version: int
@@ -38,18 +59,12 @@ class Run:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
-        _require_file(self.path)
-        with self._reading():
-            # Finished files never change, and HDF5's locks fail on some cluster file systems.
-            try:
-                self._file = h5py.File(path, "r", locking=False)
-            except OSError:  # HDF5 insists on the setting of any handle that the caller holds
-                self._file = h5py.File(path, "r")
-            try:
-                self._read_header()
-            except BaseException:
-                self._file.close()
-                raise
+        self._file = file = RunFile(self.path)
+        self.format_version, self.provenance = file.format_version, file.provenance
+        self.config, self.source_config = file.config, file.source_config
+        self._heredity, self._full = file.heredity, self.config.record == "full"
+        self._habitat: Habitat | None = None
+        self._walking = threading.Lock()
 
     @property
     def generations(self) -> int:
@@ -58,75 +73,167 @@ class Run:
     @cached_property
     def landscape(self) -> NDArray[np.bool_]:
         """(size, size), indexed [x, y], before depletion."""
-        return self._read("landscape").astype(bool)
+        return self._file.landscape()
 
     @cached_property
     def fitness(self) -> NDArray[np.float64]:
         """(generations, population), as are `eta_energy` and `eta_coverage`."""
-        return self._read("generations/fitness")
+        return self._everyone("fitness")
 
     @cached_property
     def eta_energy(self) -> NDArray[np.float64]:
-        return self._read("generations/eta_energy")
+        return self._everyone("eta_energy")
 
     @cached_property
     def eta_coverage(self) -> NDArray[np.float64]:
-        return self._read("generations/eta_coverage")
+        return self._everyone("eta_coverage")
 
     @cached_property
     def best_agent(self) -> NDArray[np.int32]:
         """The fittest agent's index in each generation."""
-        return self._read("best/agent")
+        return self._file.read("best/agent")
 
     @cached_property
     def final_genomes(self) -> Genomes:
         """The population bred from the last generation, which was never evaluated."""
-        return self._read("final/genomes")
+        return self._file.read("final/genomes")
+
+    @cached_property
+    def final_chances(self) -> Chances:
+        """The chances that go with `final_genomes`."""
+        return self._heredity.chances(self._file.population("final"))
 
     def genomes(self, generation: int = -1) -> Genomes:
-        """(population, 3, loci): steps, speeds and turn indices, as evaluated."""
-        return self._read("generations/genomes", self._generation(generation))
+        """(population, 3 × modes, loci): each mode's steps, speeds and turn indices."""
+        return self._heredity.genomes(self._population(generation))
+
+    def chances(self, generation: int = -1) -> Chances:
+        """(population, modes, 4): the probabilities to switch, switch after a meal, cue, join."""
+        return self._heredity.chances(self._population(generation))
+
+    def best_genome(self, generation: int = -1) -> Genomes:
+        """(3 × modes, loci): the fittest agent's."""
+        return self._heredity.genomes(self._fittest(generation))[0]
+
+    def best_chances(self, generation: int = -1) -> Chances:
+        """(modes, 4): the fittest agent's."""
+        return self._heredity.chances(self._fittest(generation))[0]
 
     def genome_history(self, start: int = 0, stop: int | None = None) -> Genomes:
-        """(generations, population, 3, loci) for the slice `start:stop`."""
-        return self._read("generations/genomes", slice(start, stop))
+        """(generations, population, 3 × modes, loci) for the slice `start:stop`."""
+        return self._everyone("genomes", slice(start, stop))
 
     def score_history(self, start: int = 0, stop: int | None = None) -> NDArray[np.float64]:
         """(generations, 3, population) for the slice `start:stop`: fitness, η_E and η_C."""
-        rows = slice(start, stop)
-        return np.stack([self._read(f"generations/{name}", rows) for name in layout.SCORES], axis=1)
+        return np.stack([self._everyone(name, slice(start, stop)) for name in layout.SCORES], 1)
+
+    def scores(self, generation: int = -1) -> Scores:
+        """All that `evaluate` tells of a generation's agents, by living it again."""
+        genomes, chances = self.genomes(generation), self.chances(generation)
+        number = self._generation(generation)
+        return evaluate(self.landscape, genomes, self.config, generation=number, chances=chances)
+
+    def statistics(self, start: int = 0, stop: int | None = None) -> Statistics:
+        """The best, mean and spread of the scores, and time by mode, for `start:stop`."""
+        rows, config = slice(start, stop), self.config
+        if self._full:
+            batches = self._batches(rows, 24 * config.population)
+            each = [describe(s.T) for b in batches for s in self.score_history(b.start, b.stop)]
+            table = np.reshape(each, (-1, len(layout.STATISTICS), len(layout.SCORES)))
+            best, mean, deviation = table.swapaxes(0, 1)
+        else:
+            best, mean, deviation = (self._file.read(name, rows) for name in layout.STATISTICS)
+        shares = np.ones((len(best), 1))
+        if config.modes > 1:
+            updates = self._file.read("population/mode_updates", rows)
+            shares = updates / (config.population * config.lifespan)
+        return Statistics(best, mean, deviation, shares)
+
+    def gene_counts(self, start: int = 0, stop: int | None = None) -> dict[str, NDArray[np.int64]]:
+        """The population's histogram of each trait and heritable chance, for `start:stop`.
+
+        Each has the shape (generations, modes, values); `gene_values` names the values.
+        """
+        rows, heredity = slice(start, stop), self._heredity
+        needed = 16 * heredity.bins * len(range(self.generations)[rows])
+        require_memory(needed, f"{self.path}: gene counts", "read fewer generations at a time")
+        if not self._full:
+            return {
+                name: self._file.read(f"population/{name}_counts", rows).astype(np.int64)
+                for name in heredity.values
+            }
+        batches = self._batches(rows, 2 * heredity.width * self.config.population)
+        counts = [heredity.count(p) for batch in batches for p in self._history(batch)]
+        return heredity.histograms(np.array(counts, np.int64).reshape(-1, heredity.bins))
+
+    @property
+    def gene_values(self) -> dict[str, NDArray[Any]]:
+        """The length, speed, turn index or probability that each bin of `gene_counts` counts."""
+        return {name: values.copy() for name, values in self._heredity.values.items()}
 
     def best_paths(self, start: int = 0, stop: int | None = None) -> Paths:
-        """The stored starts, steps and hits of the fittest agents, for the slice `start:stop`."""
+        """The starts, steps and hits of the fittest agents, for the slice `start:stop`."""
         rows = slice(start, stop)
-        return Paths(*(self._read(f"best/{name}", rows) for name in ("start", "steps", "hits")))
+        if self._full:
+            return Paths(*(self._file.read(f"best/{n}", rows) for n in ("start", "steps", "hits")))
+        return Paths(*self._replay_best(rows)[:3])
+
+    def best_lives(self, start: int = 0, stop: int | None = None) -> Lives:
+        """As `best_paths`, with the mode of each update."""
+        rows = slice(start, stop)
+        if not self._full:
+            return self._replay_best(rows)
+        paths = self.best_paths(start, stop)
+        if self.config.modes > 1:
+            return Lives(*paths, self._file.read("best/modes", rows))
+        return Lives(*paths, np.zeros(paths.steps.shape[:2], np.uint8))
 
     def trajectories(self, start: int = 0, stop: int | None = None) -> NDArray[np.int64]:
         """(generations, lifespan + 1, 2): the fittest agents' unwrapped paths, `start:stop`."""
-        rows = slice(start, stop)
-        return endpoints(self._read("best/start", rows), self._read("best/steps", rows, growth=5))
+        rows, read = slice(start, stop), self._file.read
+        if self._full:
+            return endpoints(read("best/start", rows), read("best/steps", rows, growth=5))
+        return endpoints(*self._replay_best(rows, growth=4)[:2])
 
     def trajectory(self, generation: int = -1, agent: int | None = None) -> NDArray[np.int64]:
-        """(lifespan + 1, 2), unwrapped. The fittest agent's is stored; any other is replayed."""
-        paths = self._lifetime(generation, agent)
-        return endpoints(paths.starts[0], paths.steps[0])
+        """(lifespan + 1, 2), unwrapped: the path of an agent, by default of the fittest."""
+        life = self._lifetime(generation, agent)
+        return endpoints(life.starts[0], life.steps[0])
 
     def hits(self, generation: int = -1, agent: int | None = None) -> NDArray[np.bool_]:
         """Whether the agent ate at each endpoint of its trajectory."""
         return self._lifetime(generation, agent).hits[0].astype(bool)
 
+    def modes(self, generation: int = -1, agent: int | None = None) -> NDArray[np.uint8]:
+        """(lifespan,): the mode that the agent was in during each update."""
+        return self._lifetime(generation, agent).modes[0]
+
+    def group(self, generation: int = -1, agent: int | None = None) -> range:
+        """The agents that shared a map with an agent, itself included."""
+        index = self._agent(generation, agent)
+        first = index - index % self.config.group_size
+        return range(first, first + self.config.group_size)
+
+    def group_lives(self, generation: int = -1, agent: int | None = None) -> Lives:
+        """The starts, steps, hits and modes of every member of `group(generation, agent)`."""
+        members, number = self.group(generation, agent), self._generation(generation)
+        needed = 6 * len(members) * self.config.lifespan
+        require_memory(needed, f"{self.path}: a group's paths", "replay one agent at a time")
+        return self._replay(self._members(number, members), [number], [members.start], whole=True)
+
     def summary(self) -> Summary:
-        scores = self.score_history(-1)[0]
-        return Summary.of(self.generations, scores[:, scores[0].argmax()].tolist(), self.genomes())
+        last, population = self.statistics(-1), self._population(-1)
+        genomes, chances = self._heredity.genomes(population), self._heredity.chances(population)
+        modes = modes_of(genomes, chances, last.mode_shares[0].tolist(), self.config.angle_bins)
+        evolved = self.source_config or self.config
+        return Summary.of(self.generations, last.best[0].tolist(), genomes, evolved, modes)
 
     def verify(self) -> None:
         """Read every chunk, and raise RunFileError if one fails its checksum."""
-        for name, spec in layout.datasets(self.config).items():
-            rows = max(2**20 // int(np.prod(spec.shape[1:])), 1)
-            for start in range(0, spec.shape[0], rows):
-                self._read(name, slice(start, start + rows))
+        self._file.verify()
 
     def close(self) -> None:
+        self._habitat = None
         self._file.close()
 
     def __enter__(self) -> Self:
@@ -135,91 +242,70 @@ class Run:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _lifetime(self, generation: int, agent: int | None) -> Paths:
-        generation = self._generation(generation)
+    def _lifetime(self, generation: int, agent: int | None) -> Lives:
+        number = self._generation(generation)
         if agent is None:
-            return self.best_paths(generation, generation + 1)
-        agent = _index("agent", agent, self.config.population)
-        genome = check_genomes(self.genomes(generation)[None, agent], self.config)
-        with Habitat(self.landscape, self.config) as habitat:
-            return habitat.replay(genome, generation, agent)
+            return self.best_lives(number, number + 1)
+        members = self._members(number, self.group(number, agent))
+        return self._replay(members, [number], [self._agent(number, agent)])
+
+    def _replay_best(self, rows: slice, growth: int = 1) -> Lives:
+        generations = range(self.generations)[rows]
+        needed = growth * 6 * self.config.lifespan * len(generations)
+        require_memory(needed, f"{self.path}: best paths", "read fewer generations at a time")
+        groups = self._file.population("best", rows).reshape(-1, self._heredity.width)
+        return self._replay(groups, generations, self.best_agent[rows])
+
+    def _replay(
+        self, groups: Population, generations: Any, agents: Any, whole: bool = False
+    ) -> Lives:
+        with self._walking:  # a habitat takes one caller at a time
+            self._habitat = self._habitat or Habitat(self.landscape, self.config)
+            return relive(self._habitat, groups, generations, agents, whole)
+
+    def _members(self, generation: int, members: range) -> Population:
+        if not self._full and members == self.group(generation):
+            return self._file.population("best", generation)
+        return self._population(generation)[members.start : members.stop]
+
+    def _fittest(self, generation: int) -> Population:
+        number = self._generation(generation)
+        place = self._agent(number, None) % self.config.group_size
+        return self._members(number, self.group(number))[place : place + 1]
+
+    def _population(self, generation: int) -> Population:
+        number = self._generation(generation)
+        if not self._full and number == self.generations - 1:
+            return self._file.population("last")
+        return self._history(number)
+
+    def _history(self, rows: int | slice) -> Population:
+        self._file.require_full("every generation's genomes")
+        return self._file.population("generations", rows)
+
+    def _everyone(self, name: str, rows: slice = slice(None)) -> Any:
+        self._file.require_full(f"every agent's {name}")
+        return self._file.read(f"generations/{name}", rows)
+
+    def _batches(self, rows: slice, row_bytes: int) -> list[slice]:
+        wanted, step = range(self.generations)[rows], max(_BYTES_AT_ONCE // row_bytes, 1)
+        return [slice(start, min(start + step, wanted.stop)) for start in wanted[::step]]
 
     def _generation(self, generation: int) -> int:
         return _index("generation", generation, self.generations)
 
-    def _read(self, name: str, rows: int | slice = slice(None), growth: int = 1) -> Any:
-        if not self._file:
-            raise InputError(f"{self.path} is closed; read it inside its `with` block")
-        dataset = self._data[name]
-        if isinstance(rows, slice):
-            needed = growth * dataset.nbytes // len(dataset) * len(range(len(dataset))[rows])
-            require_memory(needed, f"{self.path}: {name}", "read fewer generations at a time")
-        with self._reading():
-            return dataset[rows]
-
-    def _read_header(self) -> None:
-        attributes = self._file.attrs
-        version = attributes.get("format_version")
-        if not isinstance(version, np.integer) or version < 1:
-            raise RunFileError(f"{self.path}: an HDF5 file, but not an evofor run file")
-        if version > layout.FORMAT_VERSION:
-            raise RunFileError(
-                f"{self.path}: format version {version} is newer than this evofor's "
-                f"{layout.FORMAT_VERSION}; upgrade evofor to read it"
-            )
-        if "config" not in attributes:
-            raise RunFileError(f"{self.path}: an HDF5 file, but not an evofor run file")
-        self.format_version = int(version)
-        self.config = stored_config(json.loads(attributes["config"]))
-        self.provenance = dict(json.loads(attributes["provenance"]))
-        source = attributes.get("source_config")
-        self.source_config = None if source is None else stored_config(json.loads(source))
-        self._data = {}
-        for name, spec in layout.datasets(self.config).items():
-            self._data[name] = dataset = self._file.get(name)
-            if not isinstance(dataset, h5py.Dataset):
-                raise ValueError(f"{name} is missing")
-            if (dataset.shape, dataset.dtype) != (spec.shape, spec.dtype):
-                raise ValueError(f"{name} is not {np.dtype(spec.dtype)} of shape {spec.shape}")
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            yield
-        except RunFileError:
-            raise
-        except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-            cause = " ".join(str(error).split())
-            if "truncated file" in cause:
-                problem = "the file is truncated; copy it again"
-            elif "signature not found" in cause:
-                problem = "not an HDF5 file, so not an evofor run file"
-            elif "filter returned failure" in cause:
-                problem = "damaged run file: stored data fails its checksum"
-            else:
-                problem = f"damaged run file: {cause}"
-            raise RunFileError(f"{self.path}: {problem}") from None
-
-
-def _require_file(path: Path) -> None:
-    if path.is_file():
-        if not os.access(path, os.R_OK):
-            raise RunFileError(f"{path}: permission denied")
-    elif path.exists():
-        raise RunFileError(f"{path}: not a file")
-    elif checkpoint_folder(path).is_dir():
-        state = run_state(path)
-        remedy = "it is still running" if state.writing else "repeat its command to resume it"
-        raise RunFileError(f"{path}: unfinished, at generation {state.generation}; {remedy}")
-    else:
-        raise RunFileError(f"{path}: no such file")
+    def _agent(self, generation: int, agent: int | None) -> int:
+        number = self._generation(generation)
+        if agent is None:
+            agent = self.best_agent[number]
+        return _index("agent", agent, self.config.population)
 
 
 class _OutOfRange(InputError, IndexError):
     pass
 
 
-def _index(name: str, value: int, count: int) -> int:
+def _index(name: str, value: Any, count: int) -> int:
     if not isinstance(value, int | np.integer) or not -count <= value < count:
         raise _OutOfRange(f"{name} must be a whole number from {-count} to {count - 1}: {value!r}")
     return int(value) % count

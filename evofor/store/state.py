@@ -13,6 +13,8 @@ from typing import NamedTuple
 from evofor.errors import StorageError
 
 LOCK = "lock"
+# 524 is the kernel's own ENOTSUPP, which Cray's DVS lets through.
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL, 524)
 _SEGMENT = re.compile(r"(\d{8})-(\d{8})\.npz")
 
 
@@ -75,7 +77,7 @@ def _lock(descriptor: int, folder: Path) -> None:
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
-        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+        if error.errno not in _NO_LOCKS:
             raise
         message = f"{folder}: this file system has no locks, so a second writer goes unnoticed"
         warnings.warn(message, stacklevel=1)

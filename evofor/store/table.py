@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor.store.files import StrPath, write_atomically
+from evofor.store.runfile import open_hdf5
 
 TABLE_VERSION = 1
 
@@ -33,7 +34,7 @@ def write_table(
 
 def is_table(path: StrPath) -> bool:
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with open_hdf5(path) as file:
             return "table_version" in file.attrs
     except (OSError, KeyError, RuntimeError):
         return False

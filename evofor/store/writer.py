@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
+from numpy.typing import NDArray
 
+from evofor._native.crew import Crew
 from evofor.errors import RunFileError
 from evofor.store import layout
 from evofor.store.checkpoint import Header
-from evofor.store.segment import Segment, split
+from evofor.store.segment import Packed, Segment, generations_in, pack, split
 
 # The file format of HDF5 1.10 is the oldest whose chunk indexes carry checksums.
 _LIBRARY_VERSIONS = ("v110", "v110")
@@ -46,7 +49,7 @@ class GuardedFile(io.FileIO):
 
 def write_run(path: Path, header: Header, segments: Iterable[Segment]) -> None:
     """Write a whole run file, holding one segment in memory at a time."""
-    config = header.config
+    config, specs = header.config, layout.datasets(header.config)
     with GuardedFile(path, "w+") as raw:
         with h5py.File(raw, "w", libver=_LIBRARY_VERSIONS, rdcc_nbytes=2**20) as file:
             file.attrs["format_version"] = layout.FORMAT_VERSION
@@ -54,18 +57,22 @@ def write_run(path: Path, header: Header, segments: Iterable[Segment]) -> None:
             file.attrs["provenance"] = json.dumps(header.provenance)
             if header.source:
                 file.attrs["source_config"] = header.source.to_json()
-            data = {
-                name: _create(file, name, spec) for name, spec in layout.datasets(config).items()
-            }
-            data["landscape"][...] = header.landscape.view("u1")
+            data = {name: _create(file, name, spec) for name, spec in specs.items()}
             done = 0
             for segment in segments:
-                raw.check()
-                _write_segment(data, done, segment, raw)
-                done += len(segment.scores)
+                rows = range(done, done := done + generations_in(segment))
+                for name, spec in specs.items():
+                    raw.check()
+                    if spec.form == "rows":
+                        data[name][rows.start : rows.stop] = segment[name]
+                    elif spec.form == "chunks":
+                        _write_chunks(data[name], rows, segment[name], raw)
             if done != config.generations:
                 raise RunFileError(f"the checkpoint has {done} of {config.generations} generations")
-            data["final/genomes"][...] = segment.successors
+            whole = segment | {"landscape": header.landscape.view("u1")}
+            for name, spec in specs.items():
+                if spec.form == "whole":
+                    _write_whole(data[name], whole[name], raw)
         raw.check()
 
 
@@ -77,30 +84,26 @@ def _create(file: h5py.File, name: str, spec: layout.Dataset) -> h5py.Dataset:
         chunks=spec.chunks,
         shuffle=True,
         compression="gzip",
-        compression_opts=0 if spec.dtype == "<f8" else 1,  # scores are noise to a compressor
+        compression_opts=0 if spec.dtype == "<f8" else 4,  # scores are noise to a compressor
         fletcher32=True,
     )
     dataset.attrs["description"] = spec.description
     return dataset
 
 
-def _write_segment(
-    data: dict[str, h5py.Dataset], first: int, segment: Segment, raw: GuardedFile
-) -> None:
-    rows = slice(first, first + len(segment.scores))
-    for index, name in enumerate(layout.SCORES):
-        data[f"generations/{name}"][rows] = segment.scores[:, index]
-    data["best/agent"][rows] = segment.scores[:, 0].argmax(axis=1)
-    data["best/start"][rows] = segment.starts
-    for name, packed in [
-        ("generations/genomes", segment.genomes),
-        ("best/steps", segment.steps),
-        ("best/hits", segment.hits),
-    ]:
-        dataset = data[name]
-        write, rest = dataset.id.write_direct_chunk, (0,) * (dataset.ndim - 2)
-        columns = range(0, dataset.shape[1], dataset.chunks[1])
-        corners = ((row, at, *rest) for row in range(rows.start, rows.stop) for at in columns)
-        for corner, chunk in zip(corners, split(packed), strict=True):
-            raw.check()
-            write(corner, chunk)
+def _write_chunks(dataset: h5py.Dataset, rows: range, packed: Packed, raw: GuardedFile) -> None:
+    write, rest = dataset.id.write_direct_chunk, (0,) * (dataset.ndim - 2)
+    columns = range(0, dataset.shape[1], dataset.chunks[1])
+    corners = ((row, at, *rest) for row in rows for at in columns)
+    for corner, chunk in zip(corners, split(packed), strict=True):
+        raw.check()
+        write(corner, chunk)
+
+
+def _write_whole(dataset: h5py.Dataset, values: NDArray[Any], raw: GuardedFile) -> None:
+    """HDF5's own deflate would take ten times as long over a large population or map."""
+    step, crew = dataset.chunks[0], Crew(1)
+    for row in range(0, len(values), step):
+        chunk = np.zeros((1, *dataset.chunks), dataset.dtype)
+        chunk[0, : len(values) - row] = values[row : row + step]
+        _write_chunks(dataset, range(row, row + 1), pack(chunk, crew), raw)

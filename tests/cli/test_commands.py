@@ -51,8 +51,10 @@ def test_info_tells_an_evaluation_from_an_evolution(small_run, capsys):
 
 
 def test_the_summary_says_when_a_run_is_trapped():
-    assert "trapped" in describe(Summary(1500, 0.26, 0.27, 0.96, 14, 1, True))
-    assert "trapped" not in describe(Summary(1500, 0.4, 0.43, 0.93, 1, 3, False))
+    assert "trapped" in describe(Summary(1500, 0.26, 0.27, 0.96, 14, 1, True), evofor.Config())[-1]
+    assert (
+        "trapped" not in describe(Summary(1500, 0.4, 0.43, 0.93, 1, 3, False), evofor.Config())[-1]
+    )
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,10 @@ import pytest
 
 import evofor
 from evofor._native.crew import Crew
-from evofor._native.terrain import supported_paths
 from evofor.engine import evaluator, recorder
-from evofor.model.genetics import Breeder, founders
+from evofor.model.breeding import Breeder, founders
 from evofor.model.summary import Summary
+from evofor.model.vector import supported_paths
 from evofor.store.state import run_state
 
 
@@ -39,8 +39,9 @@ def test_each_stored_generation_is_bred_from_the_one_before(long_run, long_confi
         np.testing.assert_array_equal(history[0], founders(long_config))
         for generation in (0, 39, 40, 123, 199):
             parents, fitness = history[generation], run.fitness[generation]
-            children = Breeder(long_config, Crew(1)).breed(parents, fitness, generation, 0, 150)
-            np.testing.assert_array_equal(history[generation + 1], children)
+            breeder, rows = Breeder(long_config, Crew(1)), parents.reshape(150, -1)
+            children = breeder.breed(rows, fitness, generation, range(150))
+            np.testing.assert_array_equal(history[generation + 1].reshape(150, -1), children)
 
 
 def test_selection_raises_fitness(small_run):

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import evofor
-from evofor.engine.ranks import launched_tasks
+from evofor.engine.launcher import launched_tasks
 from evofor.engine.shares import REVIEW_EVERY, Shares
 from evofor.store.state import run_state
 

@@ -31,7 +31,7 @@ def test_plain_h5py_finds_the_documented_layout(small_run, small_config):
         "best/hits": (50, 301),
     }
     with h5py.File(small_run) as file:
-        assert file.attrs["format_version"] == 1
+        assert file.attrs["format_version"] == 2
         assert evofor.Config(**json.loads(file.attrs["config"])) == small_config
         provenance = json.loads(file.attrs["provenance"])
         assert {"versions", "command", "started", "finished", "ranks"} <= provenance.keys()
@@ -87,8 +87,8 @@ def test_truncated_and_foreign_files_are_named_as_such(copy):
 
 def test_a_newer_format_names_both_versions_and_the_remedy(copy):
     with h5py.File(copy, "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(evofor.RunFileError, match=r"version 2 is newer .* 1; upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(evofor.RunFileError, match=r"version 3 is newer .* 2; upgrade"):
         evofor.open_run(copy)
 
 

@@ -4,14 +4,15 @@ from scipy import stats
 
 import evofor
 from evofor._native.crew import Crew
-from evofor.model.genetics import Breeder, founders
+from evofor.model.breeding import Breeder, founders
 
 
 def bred(parents, fitness, agents=None, **keys):
     parents = np.ascontiguousarray(parents, np.int16)
     config = evofor.Config(population=len(parents), genome_length=parents.shape[2], **keys)
-    first, end = agents or (0, len(parents))
-    return Breeder(config, Crew(1)).breed(parents, np.asarray(fitness, float), 7, first, end)
+    rows, places = parents.reshape(len(parents), -1), range(*agents or [len(parents)])
+    children = Breeder(config, Crew(1)).breed(rows, np.asarray(fitness, float), 7, places)
+    return children.reshape(-1, *parents.shape[1:])
 
 
 def uniform_parents(values, length=30):

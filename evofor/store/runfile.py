@@ -1,0 +1,165 @@
+"""An open run file's attributes and datasets, and what it means when they cannot be read."""
+
+import json
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from evofor.config import Config, stored_config
+from evofor.errors import DamagedFileError, InputError, RunFileError
+from evofor.machine import require_memory
+from evofor.model.heredity import Heredity, Population
+from evofor.store import layout
+from evofor.store.recipe import full_record_command
+from evofor.store.state import checkpoint_folder, run_state
+
+_HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError)
+_PLAIN_WORDS = {  # for the message only
+    "truncated file": "the file is truncated; copy it again",
+    "signature not found": "not an HDF5 file, so not an evofor run file",
+    "filter returned failure": "damaged run file: stored data fails its checksum",
+}
+
+
+@contextmanager
+def open_hdf5(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
+    """Open a file for reading without HDF5's locks, which fail on some cluster file systems."""
+    with ExitStack() as stack:
+        try:
+            file = h5py.File(path, "r", locking=False)
+        except OSError:
+            # HDF5_USE_FILE_LOCKING overrules that, and so does a handle that the caller holds.
+            # Through a Python file, HDF5 cannot lock, and the system's errors arrive as they are.
+            file = h5py.File(stack.enter_context(Path(path).open("rb")), "r")
+        yield stack.enter_context(file)
+
+
+class RunFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        _require_file(path)
+        with ExitStack() as stack, self._reading():
+            self._file = stack.enter_context(open_hdf5(path))
+            self._read_header()
+            self.close = stack.pop_all().close
+
+    def read(self, name: str, rows: int | slice = slice(None), growth: int = 1) -> Any:
+        """Rows of a dataset. `growth` is how many times their size the caller is about to take."""
+        if not self._file:
+            raise InputError(f"{self.path} is closed; read it inside its `with` block")
+        if isinstance(rows, slice):
+            spec = self.layout[name]
+            needed = growth * spec.row_bytes * len(range(spec.shape[0])[rows])
+            require_memory(needed, f"{self.path}: {name}", "read fewer generations at a time")
+        with self._reading():
+            if name not in self._data:
+                self._data[name] = self._file[name]
+            return self._data[name][rows]
+
+    def population(self, group: str, rows: int | slice = slice(None)) -> Population:
+        """Agents' genes from the datasets of `group`, checked."""
+        parts = {name: self.read(f"{group}/{name}", rows, 4) for name in self.heredity.shapes}
+        return self.heredity.join(parts)
+
+    def landscape(self) -> NDArray[np.bool_]:
+        return self.read("landscape").astype(bool)
+
+    def require_full(self, wanted: str) -> None:
+        if self.config.record != "full":
+            command = full_record_command(self.path, self.config, self.source_config)
+            raise InputError(
+                f'{self.path}: record = "best" does not keep {wanted}; '
+                f"for the full file, run: {command}"
+            )
+
+    def verify(self) -> None:
+        for name, spec in self.layout.items():
+            rows = max(2**21 // spec.row_bytes, 1)
+            for start in range(0, spec.shape[0], rows):
+                self.read(name, slice(start, start + rows))
+
+    def _read_header(self) -> None:
+        attributes = self._file.attrs
+        version = attributes.get("format_version")
+        if not isinstance(version, np.integer) or version < 1:
+            raise RunFileError(f"{self.path}: an HDF5 file, but not an evofor run file")
+        if version > layout.FORMAT_VERSION:
+            raise RunFileError(
+                f"{self.path}: format version {version} is newer than this evofor's "
+                f"{layout.FORMAT_VERSION}; upgrade evofor to read it"
+            )
+        if "config" not in attributes:
+            raise RunFileError(f"{self.path}: an HDF5 file, but not an evofor run file")
+        self.format_version = int(version)
+        self.config = self._config(attributes["config"])
+        self.provenance = dict(json.loads(attributes["provenance"]))
+        source = attributes.get("source_config")
+        self.source_config = None if source is None else self._config(source)
+        self.heredity = Heredity(self.config)
+        self.layout = layout.datasets(self.config)
+        self._data: dict[str, h5py.Dataset] = {}
+        for name, spec in self.layout.items():
+            try:  # a third of the cost of `self._file[name]`, which tables of many runs feel
+                found = h5py.h5d.open(self._file.id, name.encode())
+            except KeyError:
+                raise ValueError(f"{name} is missing") from None
+            if (found.shape, found.dtype) != (spec.shape, spec.dtype):
+                raise ValueError(f"{name} is not {np.dtype(spec.dtype)} of shape {spec.shape}")
+
+    def _config(self, text: str) -> Config:
+        try:
+            return stored_config(json.loads(text))
+        except InputError as error:  # it passed its checksum, so it is as it was written
+            raise RunFileError(
+                f"{self.path}: this evofor cannot read its config ({error}); upgrade evofor"
+            ) from None
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except RunFileError:
+            raise
+        except _HDF5_ERRORS as error:
+            # HDF5 reports a failed read of its own metadata as a missing name, with no errno. So
+            # the content is blamed only once the system has handed over every byte of it.
+            try:
+                if getattr(error, "errno", None):
+                    raise error
+                with self.path.open("rb") as file:
+                    while file.read(2**22):
+                        pass
+            except OSError as refusal:
+                raise _no_access(self.path, refusal) from None
+            cause = " ".join(str(error).split())
+            plain = (words for sign, words in _PLAIN_WORDS.items() if sign in cause)
+            problem = next(plain, f"damaged run file: {cause}")
+            raise DamagedFileError(f"{self.path}: {problem}") from None
+
+
+def _no_access(path: Path, error: OSError) -> RunFileError:
+    cause = os.strerror(error.errno) if error.errno else str(error)
+    return RunFileError(f"{path}: {cause.lower()}")
+
+
+def _require_file(path: Path) -> None:
+    try:
+        if stat.S_ISREG(path.stat().st_mode):
+            return
+        problem = "not a file"
+    except (FileNotFoundError, NotADirectoryError):
+        problem = "no such file"
+        if checkpoint_folder(path).is_dir():
+            state = run_state(path)
+            remedy = "it is still running" if state.writing else "repeat its command to resume it"
+            problem = f"unfinished, at generation {state.generation}; {remedy}"
+    except OSError as error:
+        raise _no_access(path, error) from None
+    raise RunFileError(f"{path}: {problem}")
