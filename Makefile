@@ -7,7 +7,7 @@ KERNELS := $(shell find cython_src -type f)
 READY := $(VENV)/.ready
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo install test lint paper studies benchmarks sanitize check-install clean
+.PHONY: demo install test lint paper studies benchmarks soak sanitize check-install clean
 
 demo: $(READY)
 	"$(BIN)/evofor" campaign run suite -o "$(RESULTS)/demo"
@@ -44,8 +44,11 @@ studies: $(READY)
 	"$(BIN)/python" analysis/studies.py -o "$(RESULTS)/studies"
 
 benchmarks: $(VENV)/.with-bench
-	for name in walker whole_run projection fidelity classifier bulk tracks; do \
+	for name in walker whole_run projection ranks fidelity classifier bulk sweep tracks; do \
 		"$(BIN)/python" benchmarks/$$name.py || exit; done
+
+soak: $(READY)
+	"$(BIN)/python" tests/soak/soak.py $(SOAK_ARGS)
 
 # The kernels' tests with bounds checks, AddressSanitizer and UBSan, on a build of their own (GCC).
 sanitize: $(VENV)/.with-dev

@@ -1,118 +1,176 @@
-"""Projects a generation's time on many ranks from parts that are measured here.
+"""Projects a full-length run's time on many ranks, from the real engine and a stated network.
 
-One rank's work is measured by running the real engine as rank 0 of a world whose messages cost
-nothing. Messages are measured between two real ranks, and scaled as latency × log2(ranks) plus
-bytes / bandwidth. Those ranks share memory, so a real network will be slower.
+The real engine runs as one rank of a large world whose MPI library is a stand-in: it fills each
+receiving buffer with plausible data, and charges the call by `Network`. A generation ends when the
+slowest rank does, so the master and the rank that sorts the most elites are both timed, and the
+lifetimes are those of the slowest share of a real generation. Start-up, MPI's included, and the
+noise of a shared cluster are left out.
 """
 
 import math
-import os
-import subprocess
-import sys
 import tempfile
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from timing import best_seconds, print_machine
-from whole_run import MPIEXEC
+from timing import print_machine, print_ratio
 
 import evofor
-from evofor.engine.evaluator import Evaluator
-from evofor.engine.launcher import current_world
+from evofor.engine.evaluator import CHECKPOINT_SECONDS, Evaluator, Held
 from evofor.engine.loop import run_generations
+from evofor.engine.mpi import MpiWorld
 from evofor.engine.ranks import World
-from evofor.engine.recorder import Recorder, segment_length
+from evofor.engine.recorder import Recorder
+from evofor.engine.shares import even_counts, own_range
 from evofor.model.habitat import Habitat
 from evofor.store.checkpoint import Checkpoint, Header
 from evofor.store.output import Output
-from evofor.store.segment import Segment, join
 
+LATENCY, BANDWIDTH, ADDING = 2e-6, 10e9, 4e9  # seconds; bytes a second sent, and summed
+POPULATION = 40_000
 EVOLVED = np.load(Path(__file__).parent / "baseline/cases.npz")["uniform_genomes"].astype(np.int16)
-LARGE_MESSAGE = 2**23
+AGENTS = np.tile(EVOLVED.reshape(len(EVOLVED), -1), (POPULATION // len(EVOLVED), 1))
+DONE = SimpleNamespace(Test=lambda: True)
 
 
-class SilentWorld(World):
-    """Rank 0 of `size`. Each exchange returns the same plausible rows, without a message."""
+class Network:
+    """One rank's communicator. The costs are those of Thakur, Rabenseifner and Gropp's algorithms.
 
-    def __init__(self, size: int, population: NDArray[np.int16]) -> None:
-        self.size, self._genomes = size, population
-        self._scores = np.random.default_rng(0).random((len(population) + size, 3))
-        self._scores[:: len(population) // size + 1] = 0, 0, 1  # each rank's news: carry on
+    No message overlaps another, nor any computing.
+    """
 
-    def exchange(self, rows: NDArray[Any], counts: NDArray[np.int64]) -> NDArray[Any]:
-        return self._genomes if rows.ndim == 3 else self._scores
+    def __init__(self, rank: int, size: int) -> None:
+        self.rank, self.size, self.seconds = rank, size, 0.0
+        self._steps = math.ceil(math.log2(size))
+        self._scores = np.random.default_rng(0).uniform(0.3, 0.4, 3 * POPULATION + size + 2)
+        self._scores[:2], self._scores[2 : size + 2] = 0, 1  # no stop, and equal paces
+
+    def charge(self, messages: float, sent: float, summed: float = 0) -> Any:
+        self.seconds += messages * LATENCY + sent / BANDWIDTH + summed / ADDING
+        return DONE
+
+    def Idup(self) -> tuple["Network", Any]:
+        return self, DONE
+
+    def Ibcast(self, values: NDArray[Any]) -> Any:
+        return self.charge(self._steps, self._steps * values.nbytes)  # a binomial tree
+
+    def Iallreduce(self, _: None, values: NDArray[Any]) -> Any:
+        values[:] = self._scores[: len(values)]
+        return self._reduce(values.nbytes)
+
+    def Ireduce(self, values: NDArray[Any], sums: NDArray[Any]) -> Any:
+        np.multiply(values, self.size, out=sums)
+        return self._reduce(values.nbytes)
+
+    def _reduce(self, size: int) -> Any:
+        """Halving and doubling, and two more whole messages since the ranks are no power of 2."""
+        return self.charge(2 * self._steps + 2, 4 * size, 1.5 * size)
+
+    def Igather(self, own: list[Any], blocks: list[Any] | None) -> Any:
+        if blocks:
+            blocks[0][:] = own[0]
+        return self.charge(self._steps, self.size * own[0].nbytes)  # a binomial tree
+
+    def Iallgatherv(self, own: list[Any], whole: list[Any]) -> Any:
+        whole[0][:] = own[0][0]
+        return self.charge(self.size - 1, whole[0].nbytes)  # a ring
+
+    def Ialltoall(self, asking: NDArray[Any], asked: NDArray[Any]) -> Any:
+        asked[:] = asking
+        return self.charge(self._steps, self._steps * asking.nbytes / 2)  # Bruck's
+
+    def Ialltoallv(self, giving: list[Any], getting: list[Any]) -> Any:
+        """A message for each peer, sent and received, at a rank twice as busy as this one."""
+        first = self.rank * POPULATION // self.size
+        getting[0][:] = first if getting[0].ndim == 1 else AGENTS[: len(getting[0])]
+        peers = 2 * (self.size - giving[1].count(0))
+        return self.charge(2 * peers, 4 * giving[0].nbytes)
 
 
-def time_messages() -> None:
-    """Runs under mpiexec: prints the seconds for a small and for a large exchange."""
-    world = current_world()
-    counts, small, large = np.ones(2, np.int64), np.ones((1, 63)), np.ones((1, LARGE_MESSAGE // 16))
-    contenders = {
-        "small": lambda: [world.exchange(small, counts) for _ in range(100)],
-        "large": lambda: world.exchange(large, counts),
-    }
-    seconds = best_seconds(contenders, rounds=50)
-    if world.rank == 0:
-        print(seconds["small"] / 100, seconds["large"])
+class TimedHabitat(Habitat):
+    seconds = 0.0
+
+    def live(self, *arguments: Any, **keywords: Any) -> Any:
+        began = time.perf_counter()
+        tallies = super().live(*arguments, **keywords)
+        self.seconds += time.perf_counter() - began
+        return tallies
 
 
-def one_rank(config: evofor.Config, ranks: int) -> tuple[float, list[Segment]]:
-    """Seconds a generation that one of `ranks` ranks computes, and the segments it made."""
-    population = np.tile(EVOLVED, (config.population // len(EVOLVED), 1, 1))
-    world = World() if ranks == 1 else SilentWorld(ranks, population)
-    segments: list[Segment] = []
-    with Habitat(evofor.make_landscape(config), config) as habitat:
+def beside_lifetimes(
+    config: evofor.Config, rank: int, ranks: int, folder: Path
+) -> tuple[float, float]:
+    """One rank's seconds a generation for all but its lifetimes, and those of its messages."""
+    network = Network(rank, max(ranks, 2))
+    library = SimpleNamespace(BYTE=None, IN_PLACE=None, COMM_WORLD=network)
+    library.Get_processor_name, network.Abort = str, None  # type: ignore[attr-defined]
+    world = MpiWorld(library) if ranks > 1 else World()
+    if rank:
+        world.on_master = lambda work: None  # type: ignore[method-assign,assignment,return-value]
+    counts, landscape = even_counts(POPULATION, ranks), evofor.make_landscape(config)
+    own = own_range(counts, rank)
+    agents = Held(AGENTS[own.start : own.stop], counts if ranks > 1 else None)
+    checkpoint = Checkpoint(folder / f"{rank}-{ranks}.h5")
+    with TimedHabitat(landscape, config) as habitat:
+        network.seconds, began = 0.0, time.perf_counter()
         evaluator = Evaluator(habitat, world, threading.Event())
+        recorder, todo = Recorder(evaluator, 0, checkpoint.append), range(config.generations)
+        every = int(CHECKPOINT_SECONDS * ranks / 3)  # generations, at 3 s each on one core
 
-        def generations() -> None:
-            segments.clear()
-            recorder, todo = Recorder(evaluator, 0, segments.append), range(config.generations)
-            run_generations(population, todo, evaluator, evaluator.breed, recorder, None)
+        def tick(done: int, best: float) -> None:
+            if ranks > 1 and done % every == 0:
+                recorder.checkpoint()
 
-        return best_seconds({"": generations}, rounds=3)[""] / config.generations, segments
+        run_generations(agents, todo, evaluator, evaluator.breed, recorder, tick)
+        if rank == 0 and ranks > 1:  # on one core, the merge is lost among 1,500 generations
+            Output(checkpoint, Header(config, None, {}, landscape), None).finish(threading.Event())
+        spent = time.perf_counter() - began - habitat.seconds
+    checkpoint.clear()
+    checkpoint.close()
+    return spent / config.generations, network.seconds / config.generations
 
 
-def storing(config: evofor.Config, segments: list[Segment]) -> float:
-    """Seconds a generation that the master spends on checkpoints and the merge: the serial part."""
-    parts = segments * max(segment_length(config) // config.generations, 1)
-    config = config.replace(generations=3 * sum(len(part.scores) for part in parts))
-    header = Header(config, None, {}, evofor.make_landscape(config))
-    with tempfile.TemporaryDirectory() as folder:
-        checkpoint, began = Checkpoint(Path(folder, "run.h5")), time.perf_counter()
+def lifetimes(config: evofor.Config, ranks: int) -> tuple[float, float]:
+    """Seconds for a generation's lifetimes in one call, and for its slowest share."""
+    genomes, share = AGENTS.reshape(-1, *EVOLVED.shape[1:]), POPULATION // ranks
+    whole, shares = math.inf, np.full(ranks, math.inf)
+    with Habitat(evofor.make_landscape(config), config) as habitat:
         for _ in range(3):
-            checkpoint.append(join(parts))
-        Output(checkpoint, header, None).finish(threading.Event())
-        checkpoint.close()
-        return (time.perf_counter() - began) / config.generations
+            began = time.perf_counter()
+            habitat.live(genomes, 0)
+            whole = min(whole, time.perf_counter() - began)
+            for rank, first in enumerate(range(0, POPULATION, share)):
+                began = time.perf_counter()
+                habitat.live(genomes[first : first + share], 0, first)
+                shares[rank] = min(shares[rank], time.perf_counter() - began)
+    return whole, shares.max()
 
 
 def main() -> None:
     print_machine()
-    os.environ.setdefault("UCX_NET_DEVICES", "lo")
-    launch = [MPIEXEC, "-n", "2", sys.executable, __file__]
-    latency, large = map(float, subprocess.check_output(launch).split())
-    bandwidth = LARGE_MESSAGE / large
-    print(f"measured exchange: {latency * 1e6:.0f} µs, and {bandwidth / 1e9:.1f} GB/s")
-    print("PROJECTED ms a generation   one core  serial share  a rank  messages  storing  speed-up")
-    for population, generations, worlds in ((40, 690, (8, 40)), (40_000, 2, (100, 1000))):
-        config = evofor.Config(population=population, generations=generations)
-        alone, segments = one_rank(config, 1)
-        store = storing(config, segments)
-        for ranks in worlds:
-            work, _ = one_rank(config.replace(generations=max(generations, 32)), ranks)
-            traffic = population * (6 * config.genome_length + 24)
-            messages = 2 * latency * math.log2(ranks) + traffic / bandwidth
+    config = evofor.Config(population=POPULATION, record="best")
+    print(f"PROJECTED for {POPULATION:,} agents, {LATENCY * 1e6:g} µs and {BANDWIDTH / 1e9:g} GB/s")
+    with tempfile.TemporaryDirectory() as name:
+        folder, brief = Path(name), config.replace(lifespan=1, generations=20)
+        serial = beside_lifetimes(brief, 0, 1, folder)[0]
+        for ranks, generations, target in ((100, 150, None), (1000, config.generations, 500)):
+            whole, slowest = lifetimes(config, ranks)
+            span, last_elite = config.replace(generations=generations), ranks // 10 - 1
+            timed = [beside_lifetimes(span, rank, ranks, folder) for rank in (0, last_elite)]
+            (master, messages), (sorter, _) = timed
             print(
-                f"{population:>6,} agents, {ranks:>5,} ranks  {(alone + store) * 1e3:8.2f}"
-                f"  {store / (alone + store):12.2%}  {work * 1e3:6.2f}  {messages * 1e3:8.2f}"
-                f"  {store * 1e3:7.2f}  {(alone + store) / (work + messages + store):7.1f}×",
-                flush=True,
+                f"{ranks:,} ranks, ms each: one core {(whole + serial) * 1e3:,.0f}; slowest "
+                f"share {slowest * 1e3:.2f}, the rest on the master {master * 1e3:.2f} and on the "
+                f"last elites' rank {sorter * 1e3:.2f}, messages {messages * 1e3:.2f}"
             )
+            parallel = slowest + max(master, sorter) + messages
+            print_ratio("projected speed-up", (whole + serial) / parallel, at_least=target)
 
 
 if __name__ == "__main__":
-    time_messages() if current_world().size > 1 else main()
+    main()

@@ -10,6 +10,7 @@ from evofor.campaign.slurm.submit import wait_for_campaign as wait_for_campaign
 from evofor.campaign.status import RunStatus as RunStatus
 from evofor.campaign.status import Tally as Tally
 from evofor.campaign.status import campaign_status as campaign_status
+from evofor.cli.progress import stage_progress as stage_progress
 from evofor.config import Config as Config
 from evofor.doctor import diagnose as diagnose
 from evofor.engine.evolve import Outcome as Outcome
@@ -32,6 +33,16 @@ from evofor.model.summary import Summary as Summary
 from evofor.report.animation import animate as animate
 from evofor.report.build import Report as Report
 from evofor.report.build import write_report as write_report
+from evofor.report.figures.style import save_figure as save_figure
+from evofor.report.figures.style import score_scale as score_scale
+from evofor.report.page.content import Column as Column
+from evofor.report.page.content import Figure as Figure
+from evofor.report.page.content import Section as Section
+from evofor.report.page.content import Table as Table
+from evofor.report.palette import LandscapeStyle as LandscapeStyle
+from evofor.report.palette import landscape_styles as landscape_styles
+from evofor.results.inputs import Omission as Omission
+from evofor.results.run_table import run_table as run_table
 from evofor.stats.bulk import Classified as Classified
 from evofor.stats.bulk import classify_many as classify_many
 from evofor.stats.classifier import Classification as Classification
@@ -49,6 +60,11 @@ from evofor.stats.plateau import step_divergence as step_divergence
 from evofor.stats.plateau import step_histogram as step_histogram
 from evofor.stats.simulate import simulate_intermittent as simulate_intermittent
 from evofor.stats.simulate import simulate_levy as simulate_levy
+from evofor.stats.validation import confusion as confusion
+from evofor.stats.validation import recovery as recovery
+from evofor.stats.validation import synthetic_path as synthetic_path
+from evofor.stats.validation import validate as validate
+from evofor.stats.waiting import WaitingTimes as WaitingTimes
 from evofor.stats.waiting import running_maximum as running_maximum
 from evofor.stats.waiting import survival as survival
 from evofor.stats.waiting import tail_ratio as tail_ratio

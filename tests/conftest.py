@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -81,6 +82,23 @@ def small_run(small_config, tmp_path_factory):
     path = tmp_path_factory.mktemp("small") / "small.h5"
     evofor.evolve(small_config, path, workers=1)
     return path
+
+
+@pytest.fixture(scope="session")
+def stop_at():
+    def evolve_until(config, path, generation, **options):
+        """Leave a checkpoint of exactly `generation` generations."""
+        stop = threading.Event()
+        with pytest.raises(evofor.Stopped, match=f"at generation {generation} of"):
+            evofor.evolve(
+                config,
+                path,
+                stop=stop,
+                progress=lambda n, _: n == generation and stop.set(),
+                **options,
+            )
+
+    return evolve_until
 
 
 @pytest.fixture(scope="session")

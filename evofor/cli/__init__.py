@@ -21,6 +21,7 @@ COMMANDS = {
     "info": "describe a run file",
     "evaluate": "replay a run's genomes under changed rules",
     "classify": "classify trajectories as intermittent search or Lévy walk",
+    "table": "write one row for each run: its keys, final scores and genes",
     "campaign": "plan, run, submit, watch or cancel a grid of runs",
     "report": "turn runs or tracks into an HTML report with figures and tables",
     "animate": "draw the best forager's walk as a GIF",

@@ -1,6 +1,7 @@
 """`evofor run`"""
 
 import argparse
+import sys
 import time
 
 from evofor.cli.config_flags import add_config_flags, config_values
@@ -17,13 +18,14 @@ def main(args: argparse.Namespace) -> int:
     from evofor.cli.summary import print_outcome
     from evofor.engine.evolve import evolve
     from evofor.engine.launcher import current_world
+    from evofor.store.provenance import typed_command
 
     began, world, values = time.monotonic(), current_world(), config_values(args)
     with world.guard():
         config = world.on_master(
             lambda: Config.from_toml(args.config, **values) if args.config else Config(**values)
         )
-    with generation_progress(config.generations, args.quiet) as progress:
+    with typed_command(sys.argv), generation_progress(config.generations, args.quiet) as progress:
         outcome = evolve(
             config, args.output, args.workers, overwrite=args.overwrite, progress=progress
         )

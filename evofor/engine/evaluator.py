@@ -28,7 +28,7 @@ from evofor.store.layout import SCORES
 CHECKPOINT_SECONDS = 4.0
 SMALL_POPULATION = 6000  # genes; up to here, every rank breeds them all sooner than it could share
 Floats = NDArray[np.float64]
-_STOP, _DUE, _SECONDS = _NEWS = range(3)  # what a rank tells the others, before its scores
+_STOP, _DUE, _SECONDS = range(3)  # places in the ranks' message; there are seconds for each rank
 
 
 class Held(NamedTuple):
@@ -81,7 +81,7 @@ class Evaluator:
         """The whole population, on the master at least."""
         if agents.counts is None:
             return agents.rows
-        return self.world.collect(agents.rows).reshape(-1, self.heredity.width)
+        return self.world.collect(agents.rows, agents.counts).reshape(-1, self.heredity.width)
 
     def evaluate(self, agents: Held, generation: int) -> Lived | None:
         """Give each agent its lifetime. None, on every rank, if any was asked to stop."""
@@ -130,25 +130,25 @@ class Evaluator:
             )
 
     def _exchange(self, scores: Floats | None, seconds: float) -> Floats | None:
-        """One message a rank: its news, then its scores, or if they are spread its fitness."""
-        message = np.zeros(self._lengths[self.world.rank])
-        message[: len(_NEWS)] = self._stop.is_set(), self.checkpoint_due, seconds
+        """Tell every rank the news, and each agent's scores, or its fitness if they are spread.
+
+        Each rank fills in its own places, and the lists are summed. Adding zeros changes no bit,
+        and MPI libraries sum in log(ranks) steps, where they often gather around a ring.
+        """
+        world, columns = self.world, 1 if self._spread else len(SCORES)
+        first = _SECONDS + world.size
+        message = np.zeros(first + columns * self.config.population)
+        table = message[first:].reshape(-1, columns)
+        message[_STOP] = self._stop.is_set()
+        message[_DUE] = self.checkpoint_due and world.rank == 0
+        message[_SECONDS + world.rank] = seconds
         if scores is not None:
-            message[len(_NEWS) :] = scores[:, : self._columns].ravel()
-        everything = self.world.exchange(message, self._lengths)
-        news = everything.take(self._news_places)
-        self.checkpoint_due = bool(news[_DUE, 0])
-        self._shares.observe(news[_SECONDS])
-        if np.count_nonzero(news[_STOP]):
-            return None
-        return everything[self._is_score].reshape(-1, self._columns)
+            table[self._own.start : self._own.stop] = scores[:, :columns]
+        world.add_up(message)
+        self.checkpoint_due = bool(message[_DUE])
+        self._shares.observe(message[_SECONDS:first])
+        return None if message[_STOP] else table
 
     def _divide(self) -> None:
         self._counts = self._shares.counts * self.config.group_size
         self._own = own_range(self._counts, self.world.rank)
-        if self.world.size > 1:
-            self._columns = 1 if self._spread else len(SCORES)
-            self._lengths = len(_NEWS) + self._columns * self._counts
-            self._news_places = np.add.outer(_NEWS, self._lengths.cumsum() - self._lengths)
-            self._is_score = np.ones(self._lengths.sum(), bool)
-            self._is_score[self._news_places] = False

@@ -24,6 +24,7 @@ class MpiWorld(World):
     def __init__(self, mpi: Any) -> None:
         self._byte, (self._comm, duplicating) = mpi.BYTE, mpi.COMM_WORLD.Idup()
         _wait(duplicating)
+        self._in_place = mpi.IN_PLACE
         self.rank, self.size = self._comm.rank, self._comm.size
         host = np.array([zlib.crc32(mpi.Get_processor_name().encode())])
         self.neighbours = int((self.exchange(host, np.ones(self.size, np.int64)) == host).sum())
@@ -64,14 +65,23 @@ class MpiWorld(World):
         return self._trade(rows[requests - (ends[self.rank] - len(rows))], asked, asking)
 
     def collect(self, rows: NDArray[Any], counts: Counts | None = None) -> NDArray[Any]:
-        rows = np.ascontiguousarray(rows)
-        if counts is None:
-            counts = np.zeros(self.size, np.int64)
-            _wait(self._comm.Igather(np.array([len(rows)]), counts))
-        whole = np.empty((0 if self.rank else counts.sum(), *rows.shape[1:]), rows.dtype)
-        room = None if self.rank else self._cut(whole, counts)
-        _wait(self._comm.Igatherv([rows, self._byte], room))
-        return whole.ravel()
+        if counts is not None:  # blocks of one length go up a tree, and others one by one
+            own = np.zeros((counts.max(), *rows.shape[1:]), rows.dtype)
+            own[: len(rows)] = rows
+            blocks = np.empty((0 if self.rank else self.size, *own.shape), rows.dtype)
+            _wait(
+                self._comm.Igather([own, self._byte], None if self.rank else [blocks, self._byte])
+            )
+            filled = np.arange(len(own)) < counts[: len(blocks), None]
+            return blocks.reshape(-1, *rows.shape[1:]).compress(filled.ravel(), axis=0).ravel()
+        flat, counts = np.ravel(rows), np.zeros(self.size, np.int64)
+        _wait(self._comm.Igather(np.array([len(flat)]), counts))
+        whole = np.empty(counts.sum(), flat.dtype)
+        _wait(self._comm.Igatherv([flat, self._byte], self._cut(whole, counts)))
+        return whole
+
+    def add_up(self, values: NDArray[np.float64]) -> None:
+        _wait(self._comm.Iallreduce(self._in_place, values))
 
     def total(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
         sums = np.zeros_like(values)

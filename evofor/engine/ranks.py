@@ -33,9 +33,12 @@ class World:
     def collect(self, rows: NDArray[Any], counts: Counts | None = None) -> NDArray[Any]:
         """Give the master all ranks' values, flat and in rank order. The others get none.
 
-        Known `counts` of rows save a message.
+        With `counts` of rows that are known and alike, it takes log(ranks) steps.
         """
         return rows.ravel()
+
+    def add_up(self, values: NDArray[np.float64]) -> None:
+        """Replace every rank's values by the sum of all ranks'."""
 
     def total(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
         """Give the master the sum of all ranks' values."""

@@ -12,6 +12,7 @@ import h5py
 import numpy as np
 
 from evofor import __version__
+from evofor.config import Config, stored_config
 from evofor.model.vector import vector_path
 
 _typed: list[list[str]] = []
@@ -32,6 +33,14 @@ def command() -> list[str]:
     program, *arguments = (_typed[-1] if _typed else sys.argv) or [""]
     path = Path(program)
     return [path.parent.name if path.name == "__main__.py" else path.name, *arguments]
+
+
+def shareable(config: Config) -> Config:
+    """Drop the folders of a user's map if evofor, and not the typed command, spelt them out."""
+    path, digest = config.user_map or ("", "")
+    if _typed and Path(path).is_absolute() and not any(path in word for word in _typed[-1]):
+        return stored_config(config.to_dict() | {"landscape": f"file:{Path(path).name}#{digest}"})
+    return config
 
 
 def now() -> str:

@@ -3,6 +3,8 @@
 import json
 import os
 import stat
+import traceback
+import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -37,7 +39,12 @@ def open_hdf5(path: str | os.PathLike[str]) -> Iterator[h5py.File]:
         except OSError:
             # HDF5_USE_FILE_LOCKING overrules that, and so does a handle that the caller holds.
             # Through a Python file, HDF5 cannot lock, and the system's errors arrive as they are.
-            file = h5py.File(stack.enter_context(Path(path).open("rb")), "r")
+            try:
+                file = h5py.File(stack.enter_context(Path(path).open("rb")), "r")
+            except OSError as error:
+                # HDF5 crashes if it still holds a Python file once the interpreter has ended.
+                traceback.clear_frames(error.__traceback__)
+                raise
         yield stack.enter_context(file)
 
 
@@ -48,7 +55,7 @@ class RunFile:
         with ExitStack() as stack, self._reading():
             self._file = stack.enter_context(open_hdf5(path))
             self._read_header()
-            self.close = stack.pop_all().close
+            self.close = weakref.finalize(self, stack.pop_all().close)  # at the latest, on exit
 
     def read(self, name: str, rows: int | slice = slice(None), growth: int = 1) -> Any:
         """Rows of a dataset. `growth` is how many times their size the caller is about to take."""

@@ -14,6 +14,7 @@ from evofor._native.crew import Crew
 from evofor.errors import RunFileError
 from evofor.store import layout
 from evofor.store.checkpoint import Header
+from evofor.store.provenance import shareable
 from evofor.store.segment import Packed, Segment, generations_in, pack, split
 
 # The file format of HDF5 1.10 is the oldest whose chunk indexes carry checksums.
@@ -53,10 +54,10 @@ def write_run(path: Path, header: Header, segments: Iterable[Segment]) -> None:
     with GuardedFile(path, "w+") as raw:
         with h5py.File(raw, "w", libver=_LIBRARY_VERSIONS, rdcc_nbytes=2**20) as file:
             file.attrs["format_version"] = layout.FORMAT_VERSION
-            file.attrs["config"] = config.to_json()
+            file.attrs["config"] = shareable(config).to_json()
             file.attrs["provenance"] = json.dumps(header.provenance)
             if header.source:
-                file.attrs["source_config"] = header.source.to_json()
+                file.attrs["source_config"] = shareable(header.source).to_json()
             data = {name: _create(file, name, spec) for name, spec in specs.items()}
             done = 0
             for segment in segments:

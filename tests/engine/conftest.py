@@ -1,25 +1,6 @@
-import threading
-
 import pytest
 
 import evofor
-
-
-@pytest.fixture(scope="session")
-def stop_at():
-    def evolve_until(config, path, generation, **options):
-        """Leave a checkpoint of exactly `generation` generations."""
-        stop = threading.Event()
-        with pytest.raises(evofor.Stopped, match=f"at generation {generation} of"):
-            evofor.evolve(
-                config,
-                path,
-                stop=stop,
-                progress=lambda n, _: n == generation and stop.set(),
-                **options,
-            )
-
-    return evolve_until
 
 
 @pytest.fixture(scope="session")

@@ -118,20 +118,22 @@ def test_stored_genes_out_of_range_never_reach_the_kernel(copy):
         run.trajectory(3, 2)
 
 
-def test_a_version_1_file_opens_whole_and_extends(tmp_path, assert_same_run):
-    old = shutil.copy(DATA / "run_v1.h5", tmp_path / "old.h5")
+@pytest.mark.parametrize("name", ["v1", "v2", "v2_best"])
+def test_a_stored_file_of_each_version_opens_whole_and_extends(tmp_path, assert_same_run, name):
+    old = shutil.copy(DATA / f"run_{name}.h5", tmp_path / "old.h5")
     with evofor.open_run(old) as run:
         run.verify()
         config = run.config
     evofor.evolve(config, tmp_path / "new.h5")
     assert_same_run(old, tmp_path / "new.h5")
-    for name in ("old.h5", "new.h5"):
-        assert evofor.evolve(config.replace(generations=9), tmp_path / name).generations_run == 3
+    for each in ("old.h5", "new.h5"):
+        assert evofor.evolve(config.replace(generations=9), tmp_path / each).generations_run == 3
     assert_same_run(old, tmp_path / "new.h5")
 
 
-def test_a_version_1_checkpoint_resumes(tmp_path, assert_same_run):
-    shutil.copytree(DATA / "checkpoint_v1", tmp_path / "run.h5.partial")
-    with evofor.open_run(DATA / "run_v1.h5") as run:
+@pytest.mark.parametrize("name", ["v1", "v2", "v2_best"])
+def test_a_checkpoint_of_each_version_resumes(tmp_path, assert_same_run, name):
+    shutil.copytree(DATA / f"checkpoint_{name}", tmp_path / "run.h5.partial")
+    with evofor.open_run(DATA / f"run_{name}.h5") as run:
         assert evofor.evolve(run.config, tmp_path / "run.h5").generations_run == 3
-    assert_same_run(tmp_path / "run.h5", DATA / "run_v1.h5")
+    assert_same_run(tmp_path / "run.h5", DATA / f"run_{name}.h5")
