@@ -40,7 +40,7 @@ DONE = SimpleNamespace(Test=lambda: True)
 class Network:
     """One rank's communicator. The costs are those of Thakur, Rabenseifner and Gropp's algorithms.
 
-    No message overlaps another, nor any computing.
+    A rank sends one message and receives one at a time, and computes nothing meanwhile.
     """
 
     def __init__(self, rank: int, size: int) -> None:
@@ -71,10 +71,15 @@ class Network:
         """Halving and doubling, and two more whole messages since the ranks are no power of 2."""
         return self.charge(2 * self._steps + 2, 4 * size, 1.5 * size)
 
-    def Igather(self, own: list[Any], blocks: list[Any] | None) -> Any:
-        if blocks:
-            blocks[0][:] = own[0]
-        return self.charge(self._steps, self.size * own[0].nbytes)  # a binomial tree
+    def Igather(self, own: NDArray[Any], all_ranks: NDArray[Any]) -> Any:
+        if self.rank == 0:
+            all_ranks[:] = own
+        return self.charge(self._steps, self.size * own.nbytes)  # a binomial tree
+
+    def Igatherv(self, own: list[Any], whole: list[Any]) -> Any:
+        if self.rank == 0:
+            whole[0].reshape(self.size, -1)[:] = own[0]
+        return self.charge(self.size - 1, self.size * own[0].nbytes)  # one after another
 
     def Iallgatherv(self, own: list[Any], whole: list[Any]) -> Any:
         whole[0][:] = own[0][0]
@@ -85,11 +90,10 @@ class Network:
         return self.charge(self._steps, self._steps * asking.nbytes / 2)  # Bruck's
 
     def Ialltoallv(self, giving: list[Any], getting: list[Any]) -> Any:
-        """A message for each peer, sent and received, at a rank twice as busy as this one."""
+        """A message for each peer, one after another, at a rank twice as busy as this one."""
         first = self.rank * POPULATION // self.size
         getting[0][:] = first if getting[0].ndim == 1 else AGENTS[: len(getting[0])]
-        peers = 2 * (self.size - giving[1].count(0))
-        return self.charge(2 * peers, 4 * giving[0].nbytes)
+        return self.charge(2 * (self.size - giving[1].count(0)), 2 * giving[0].nbytes)
 
 
 class TimedHabitat(Habitat):

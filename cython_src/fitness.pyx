@@ -1,11 +1,18 @@
 """Scores from a lifetime's tallies: both efficiencies, and the config's formula of fitness."""
 
-from libc.math cimport NAN, isnan, sqrt
-from libc.stdint cimport int64_t
+from libc.math cimport isnan, ldexp, llrint, sqrt
+from libc.stdint cimport int64_t, uint32_t
 
 import numpy as np
 
 from evofor.rules.fitness import QUANTITIES, TALLIES, formula_of
+
+cdef extern from *:
+    ctypedef unsigned long long wide "unsigned __int128"
+
+cdef enum:
+    FRACTION_BITS = 52
+PLACES = FRACTION_BITS
 
 cdef enum Operation:
     NUMBER, QUANTITY, NEGATE, ROOT, ADD, SUBTRACT, MULTIPLY, DIVIDE, LEAST, GREATEST
@@ -93,29 +100,24 @@ cdef class Scorer:
         return scores
 
 
-def describe(const double[:, :] scores not None):
-    """Three rows: the fittest agent's scores, their means, and their sample standard deviations.
+def power_sums(const double[:, :] scores not None, int fitness_magnitude):
+    """For each column, the sums of q and of q², each as four limbs of 32 bits, lowest first.
 
-    The sums run in the agents' order, so they have the same bits on every machine.
+    q is the whole number (1 + score) × 2^PLACES, and the first column is scaled to below 1.
     """
-    if scores.shape[0] == 0 or scores.shape[1] != 3:
-        raise ValueError("scores are rows of fitness, η_E and η_C")
-    cdef Py_ssize_t count = scores.shape[0], best = 0, agent, k
-    cdef double[3] mean = [0, 0, 0]
-    cdef double[3] squares = [0, 0, 0]
-    for agent in range(count):
-        if scores[agent, 0] > scores[best, 0]:
-            best = agent
-        for k in range(3):
-            mean[k] += scores[agent, k]
-    for k in range(3):
-        mean[k] /= count
-    for agent in range(count):
-        for k in range(3):
-            squares[k] += (scores[agent, k] - mean[k]) * (scores[agent, k] - mean[k])
-    described = np.empty((3, 3))
-    cdef double[:, ::1] rows = described
-    for k in range(3):
-        rows[0, k], rows[1, k] = scores[best, k], mean[k]
-        rows[2, k] = sqrt(squares[k] / (count - 1)) if count > 1 else NAN
-    return described
+    sums = np.empty((scores.shape[1], 2, 4), np.int64)
+    cdef int64_t[:, :, ::1] limbs = sums
+    cdef Py_ssize_t agent, column, limb
+    cdef wide total, squares, q
+    cdef int shift
+    for column in range(scores.shape[1]):
+        total = squares = 0
+        shift = FRACTION_BITS - (0 if column else fitness_magnitude)
+        for agent in range(scores.shape[0]):
+            q = llrint(ldexp(scores[agent, column], shift)) + (1LL << FRACTION_BITS)
+            total += q
+            squares += q * q
+        for limb in range(4):
+            limbs[column, 0, limb] = <uint32_t>(total >> 32 * limb)
+            limbs[column, 1, limb] = <uint32_t>(squares >> 32 * limb)
+    return sums

@@ -192,15 +192,15 @@ cdef class Operators:
                         genes[agent, at] -= FOUNDING_LIMIT
         return founders
 
-    def select(self, const double[::1] fitness not None, const int64_t[::1] ranking not None,
+    def select(self, const double[::1] fitness not None, const int64_t[::1] elites not None,
                uint64_t generation, const int64_t[::1] births not None):
-        """Each birth's mother and father. An elite's are both itself, taken from `ranking`."""
+        """Each birth's mother and father. An elite's are both itself, the next of `elites`."""
         if fitness.shape[0] != self.population:
             raise ValueError("the population's size does not suit the config")
         chosen = np.empty((births.shape[0], 2), np.int64)
         cdef int64_t[:, ::1] parents = chosen
         cdef double* cumulative = &self.cumulative[0]
-        cdef int64_t k, child
+        cdef int64_t k, child, elite = 0
         cdef double total = 0
         cdef uint64_t stream
         for k in range(self.population):
@@ -212,10 +212,11 @@ cdef class Operators:
                 stream = open_stream(self.brood.seed, BREEDING, generation, child // 2)
                 parents[k, 0] = draw_weighted(&stream, cumulative, self.population)
                 parents[k, 1] = draw_weighted(&stream, cumulative, self.population)
-            elif 0 <= births[k] < ranking.shape[0]:
-                parents[k, 0] = parents[k, 1] = ranking[births[k]]
+            elif elite < elites.shape[0]:
+                parents[k, 0] = parents[k, 1] = elites[elite]
+                elite += 1
             else:
-                raise ValueError("an elite is missing from the ranking")
+                raise ValueError("an elite is missing")
         return chosen
 
     def breed(self, const int16_t[:, ::1] pool not None, const int64_t[:, ::1] parents not None,

@@ -41,10 +41,12 @@ class Held(NamedTuple):
 class Lived(NamedTuple):
     agents: Held
     fitness: Floats  # of every agent
-    scores: Floats  # (agents, SCORES); where agents are spread, only the master has them
-    own: range  # the agents that this rank lived, with their
+    table: Floats  # every agent's SCORES, or only its fitness where agents are spread
+    # The agents that this rank lived.
+    own: range
     rows: Population
     tallies: Tallies
+    scores: Floats
 
 
 class Evaluator:
@@ -81,7 +83,7 @@ class Evaluator:
         """The whole population, on the master at least."""
         if agents.counts is None:
             return agents.rows
-        return self.world.collect(agents.rows, agents.counts).reshape(-1, self.heredity.width)
+        return self.world.collect(agents.rows).reshape(-1, self.heredity.width)
 
     def evaluate(self, agents: Held, generation: int) -> Lived | None:
         """Give each agent its lifetime. None, on every rank, if any was asked to stop."""
@@ -97,13 +99,11 @@ class Evaluator:
         if heard is None or scores is None or tallies is None:
             return None
         fitness = np.ascontiguousarray(heard[:, 0])
-        if self._spread:
-            heard = self.world.collect(scores, self._counts).reshape(-1, len(SCORES))
         if self._by_formula:
             self._check(fitness, generation)
         if self._shares.reviewed:
             self._divide()
-        return Lived(agents, fitness, heard, own, rows, tallies)
+        return Lived(agents, fitness, heard, own, rows, tallies, scores)
 
     def breed(self, lived: Lived, generation: int) -> Held:
         (rows, counts), breed = lived.agents, self._breeder.breed

@@ -64,16 +64,7 @@ class MpiWorld(World):
         requests = self._trade(wanted, asking, asked)
         return self._trade(rows[requests - (ends[self.rank] - len(rows))], asked, asking)
 
-    def collect(self, rows: NDArray[Any], counts: Counts | None = None) -> NDArray[Any]:
-        if counts is not None:  # blocks of one length go up a tree, and others one by one
-            own = np.zeros((counts.max(), *rows.shape[1:]), rows.dtype)
-            own[: len(rows)] = rows
-            blocks = np.empty((0 if self.rank else self.size, *own.shape), rows.dtype)
-            _wait(
-                self._comm.Igather([own, self._byte], None if self.rank else [blocks, self._byte])
-            )
-            filled = np.arange(len(own)) < counts[: len(blocks), None]
-            return blocks.reshape(-1, *rows.shape[1:]).compress(filled.ravel(), axis=0).ravel()
+    def collect(self, rows: NDArray[Any]) -> NDArray[Any]:
         flat, counts = np.ravel(rows), np.zeros(self.size, np.int64)
         _wait(self._comm.Igather(np.array([len(flat)]), counts))
         whole = np.empty(counts.sum(), flat.dtype)

@@ -30,11 +30,8 @@ class World:
         """Of what `exchange` would give, only the rows `wanted`, which are in ascending order."""
         return rows[wanted]
 
-    def collect(self, rows: NDArray[Any], counts: Counts | None = None) -> NDArray[Any]:
-        """Give the master all ranks' values, flat and in rank order. The others get none.
-
-        With `counts` of rows that are known and alike, it takes log(ranks) steps.
-        """
+    def collect(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """Give the master all ranks' values, flat and in rank order. The others get none."""
         return rows.ravel()
 
     def add_up(self, values: NDArray[np.float64]) -> None:

@@ -3,15 +3,17 @@
 Every rank calls `add` and `pack`, and only the master's result is whole.
 """
 
+from itertools import accumulate
+
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native.fitness import describe
 from evofor.engine.evaluator import Evaluator, Lived
 from evofor.engine.shares import even_counts, own_range
 from evofor.model.replay import relive
+from evofor.model.statistics import magnitude, mean_and_deviation, score_sums
 from evofor.store import segment
-from evofor.store.layout import STATISTICS
+from evofor.store.layout import SCORES, STATISTICS
 from evofor.store.segment import Segment
 
 
@@ -52,42 +54,54 @@ class FullBlock:
             updates = np.array([_mode_updates(each, config.modes) for each in lived])
             block["population/mode_updates"] = world.total(updates)
         if world.rank == 0:
-            block |= segment.scored(np.array([each.scores.T for each in lived]))
+            block |= segment.scored(np.array([each.table.T for each in lived]))
         return block
 
 
 class BestBlock:
     """Each rank counts its own agents. Whole numbers add up alike, however they were shared.
 
-    The fittest group's genes travel in the same sum: its rank gives them, and the others zeros.
+    The fittest agent's scores and group travel in the same sum: its rank gives their bits, and the
+    others give zeros.
     """
 
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._config = evaluator, evaluator.config
-        self._nobody = np.zeros(self._config.group_size * evaluator.heredity.width, np.int64)
         self._sums: list[NDArray[np.int64]] = []
         self._best: list[int] = []
-        self._statistics: list[NDArray[np.float64]] = []
+        self._magnitudes: list[int] = []
 
     def add(self, lived: Lived) -> None:
-        size, best = self._config.group_size, int(lived.fitness.argmax())
-        first = best - best % size - lived.own.start
-        group = lived.rows[first : first + size].ravel() if best in lived.own else self._nobody
-        counts = self._evaluator.heredity.count(lived.rows)
-        self._sums.append(np.concatenate([counts, _mode_updates(lived, self._config.modes), group]))
+        heredity, size = self._evaluator.heredity, self._config.group_size
+        best, scale = int(lived.fitness.argmax()), magnitude(lived.fitness)
+        scores, group = np.zeros(len(SCORES)), np.zeros(size * heredity.width, np.int16)
+        if best in lived.own:
+            place = best - lived.own.start
+            scores, group = lived.scores[place], lived.rows[place - place % size :][:size].ravel()
+        parts: list[NDArray[np.integer]] = [
+            heredity.count(lived.rows),
+            _mode_updates(lived, self._config.modes),
+            score_sums(lived.scores, scale),
+            scores.view(np.int64),
+            group,
+        ]
+        self._ends = list(accumulate(map(len, parts[:-1])))
+        self._sums.append(np.concatenate(parts))
         self._best.append(best)
-        if self._evaluator.world.rank == 0:
-            self._statistics.append(describe(lived.scores))
+        self._magnitudes.append(scale)
 
     def pack(self, first: int) -> Segment:
         world, heredity, modes = self._evaluator.world, self._evaluator.heredity, self._config.modes
         sums = world.total(np.array(self._sums))
         if world.rank:
             return {}
-        counts, updates, groups = np.split(sums, [heredity.bins, heredity.bins + modes], axis=1)
+        counts, updates, powers, best, groups = np.split(sums, self._ends, axis=1)
         members = groups.astype(np.int16).reshape(len(sums), -1, heredity.width)
-        block: Segment = {"best/agent": np.array(self._best)}
-        block |= zip(STATISTICS, np.swapaxes(self._statistics, 0, 1), strict=True)
+        rows = zip(powers, self._magnitudes, strict=True)
+        spread = [mean_and_deviation(*row, self._config.population) for row in rows]
+        statistics = best.copy().view(np.float64), *np.swapaxes(spread, 0, 1)
+        block: Segment = dict(zip(STATISTICS, statistics, strict=True))
+        block["best/agent"] = np.array(self._best)
         for name, histograms in heredity.histograms(counts).items():
             narrow = np.min_scalar_type(histograms.max())
             block[f"population/{name}_counts"] = histograms.astype(narrow)

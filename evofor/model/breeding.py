@@ -12,7 +12,7 @@ from evofor.model.genetics import Genomes
 from evofor.model.heredity import Heredity, Population
 
 Indices = NDArray[np.int64]
-_SORTED_WHOLE = 400  # agents; beyond this it pays to pick the elites out before sorting them
+_SORTED_WHOLE, _BANDS = 1000, 4096  # agents, and bands of fitness for more
 
 
 def first_population(config: Config) -> Population:
@@ -24,12 +24,20 @@ def founders(config: Config) -> Genomes:
     return Heredity(config).genomes(first_population(config))
 
 
-def fittest(fitness: NDArray[np.float64], count: int) -> Indices:
-    """The `count` fittest agents, best first. The lower index wins a tie."""
-    if len(fitness) <= _SORTED_WHOLE or count == 0:
-        return (-fitness).argsort(kind="stable")[:count]
-    able = np.flatnonzero(fitness >= np.partition(fitness, -count)[-count])
-    return able[(-fitness[able]).argsort(kind="stable")[:count]]
+def ranked(fitness: NDArray[np.float64], ranks: Indices) -> Indices:
+    """The agents at `ranks` in the order of fitness, best first. The lower index wins a tie."""
+    if len(fitness) <= _SORTED_WHOLE:
+        return (-fitness).argsort(kind="stable")[ranks]
+    # Deal the agents into bands of fitness, and sort only the bands that hold a wanted rank.
+    behind = fitness.max() - fitness
+    behind /= behind.max() or 1
+    bands = (behind * _BANDS).astype(np.intp)
+    counts = np.bincount(bands)
+    home, wanted = counts.cumsum().searchsorted(ranks, "right"), np.zeros(len(counts), bool)
+    wanted[home] = True
+    able = np.flatnonzero(wanted.take(bands))
+    skipped = np.where(wanted, 0, counts).cumsum()
+    return able[(-fitness[able]).argsort(kind="stable")[ranks - skipped[home]]]
 
 
 class Breeder:
@@ -52,12 +60,11 @@ class Breeder:
         if config.group_size > 1:
             births = grouping(config.seed, generation + 1, config.population)
             births = births[places.start : places.stop]
-            elites = int(births[births < self._elites].max(initial=-1)) + 1
         else:
             births = np.arange(places.start, places.stop)
-            elites = min(places.stop, self._elites) if places.start < self._elites else 0
-        ranking = fittest(fitness, elites) if elites else births[:0]
-        chosen = self._operators.select(fitness, ranking, generation, births)
+        elites = births[births < self._elites]
+        fittest = ranked(fitness, elites) if len(elites) else elites
+        chosen = self._operators.select(fitness, fittest, generation, births)
         if callable(parents):
             wanted, chosen = np.unique(chosen, return_inverse=True)
             parents = parents(wanted)

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor._native.fitness import describe
 from evofor.config import Config
 from evofor.errors import InputError
 from evofor.machine import require_memory
@@ -19,6 +18,7 @@ from evofor.model.heredity import Population
 from evofor.model.lifetime import Scores, evaluate
 from evofor.model.modes import modes_of
 from evofor.model.replay import relive
+from evofor.model.statistics import describe
 from evofor.model.summary import Summary
 from evofor.store import layout
 from evofor.store.runfile import RunFile

@@ -9,7 +9,7 @@ from scipy import stats
 import evofor
 from evofor._native.crew import Crew
 from evofor._native.genetics import grouping
-from evofor.model.breeding import Breeder, first_population, fittest
+from evofor.model.breeding import Breeder, first_population, ranked
 from evofor.model.heredity import PROBABILITIES, Heredity
 from evofor.model.reference_breeding import Agent, next_generation
 
@@ -55,11 +55,12 @@ def test_any_share_of_the_children_equals_the_reference(config, data):
     assert as_agents(fetched, config) == expected[share.start : share.stop]
 
 
-def test_a_large_population_s_elites_are_those_of_a_stable_sort():
-    fitness = np.random.default_rng(0).integers(0, 300, 5000) / 7
-    for count in (1, 37, 5000):
-        expected = np.argsort(-fitness, stable=True)[:count]
-        np.testing.assert_array_equal(fittest(fitness, count), expected)
+@pytest.mark.parametrize("scale", [0, 5e-324, 1 / 7, -1e297])
+def test_a_large_population_is_ranked_as_by_a_stable_sort(scale):
+    fitness = np.random.default_rng(0).integers(-300, 300, 5000) ** 3 / 27e6 * 300 * scale
+    for ranks in (np.array([0]), np.array([4000, 3, 2500, 77]), np.arange(5000)):
+        expected = np.argsort(-fitness, stable=True)[ranks]
+        np.testing.assert_array_equal(ranked(fitness, ranks), expected)
 
 
 def test_a_chance_gene_stands_for_its_probability():
