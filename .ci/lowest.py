@@ -49,7 +49,7 @@ def run(folder: Path) -> None:
             script.append("evofor campaign cancel -o results")
     script.append("evofor campaign submit smoke -o smoke --profile slurm/packed.toml --wait")
     # The example profile, as its user would edit it for the test cluster.
-    (folder / "slurm/packed.toml").write_text('time = "0:10:00"\ncpus_per_task = 1\n')
+    (folder / "slurm/packed.toml").write_text("time_minutes = 10\ncpus_per_task = 1\n")
     environment = os.environ | {"PYTEST_ARGS": TESTS}
     subprocess.run(["bash", "-c", "\n".join(script)], cwd=folder, env=environment, check=True)
 

@@ -1,11 +1,13 @@
 """What tests of several packages share: small runs, and the real command in a real process."""
 
+import ctypes.util
 import os
 import shutil
 import subprocess
 import sys
 import threading
 import time
+from importlib import metadata
 from pathlib import Path
 
 import h5py
@@ -137,3 +139,21 @@ def wait_until():
             time.sleep(pause)
 
     return wait
+
+
+@pytest.fixture
+def open_mpirun():
+    if not (found := shutil.which("mpirun.openmpi")) or not ctypes.util.find_library("mpi"):
+        pytest.skip("Open MPI is not installed; Debian's package is openmpi-bin")
+    if not any(metadata.distributions(name="mpich")):
+        pytest.skip("the `mpich` extra is not installed")
+    return [found, "--allow-run-as-root", "--oversubscribe"]
+
+
+@pytest.fixture
+def open_mpi(open_mpirun):
+    """The variables that load it, and keep it on loopback even between the test cluster's nodes."""
+    settings = {"pml": "ucx", "pml_ucx_tls": "any", "pml_ucx_devices": "any", "btl": "self"}
+    settings["oob_tcp_if_include"] = "lo"
+    variables = {"MPI4PY_LIBMPI": "libmpi.so.40", "UCX_TLS": "tcp,self"}
+    return variables | {f"OMPI_MCA_{name}": value for name, value in settings.items()}

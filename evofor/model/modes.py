@@ -79,7 +79,8 @@ def mode_names(modes: Sequence[Mode]) -> list[str]:
 def describe_mode(mode: Mode, config: Config) -> str:
     """A mode in words. Chances are mentioned where they are genes."""
     parts = [
-        f"step {mode.median_step:g}, speed {mode.median_speed:g}, turn {mode.median_turn:.0f}°"
+        f"step {mode.median_step:g} and speed {mode.median_speed:g}, "
+        f"about {mode.pace:.3g} sites an update; turn {mode.median_turn:.0f}°"
     ]
     if config.evolve_cue:
         parts.append(f"follows the cue in {_percent(mode.cue)} of decisions")
