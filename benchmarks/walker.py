@@ -11,7 +11,7 @@ from baseline import walker_numba
 from timing import best_seconds, print_machine, print_ratio
 
 import evofor
-from evofor.model.genetics import founders
+from evofor.model.breeding import founders
 from evofor.model.habitat import Habitat
 from evofor.model.vector import VARIABLE, supported_paths
 

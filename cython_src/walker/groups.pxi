@@ -1,39 +1,154 @@
 # What the members of a group do to each other: they take each other's food, and join feeders.
 
+cdef enum:
+    FEW_FEEDERS = 96  # more are sorted into bands, so that a joiner need not look at them all
 
-cdef inline void eat(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
-    """Redo update t's eating against `gone`, in turn; then bring back what is due for t + 1."""
-    cdef int size = habitat.group_size, regrowth = habitat.regrowth, first, member, word, k
-    cdef int opener = t % size
-    cdef Pair* meals = herd.meals + (<int64_t>(t % regrowth) * herd.count if regrowth else 0)
+ctypedef struct Mates:  # the nearest so far in each lane
+    rows square  # less 1, so that a mate on the agent's own site is the farthest of all
+    rows rank
+
+
+cdef void eat(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
+    """Mark the endpoints of agents that eat apart, each group's in turn from member t on."""
+    cdef const uint8_t* food = habitat.food
+    cdef uint32_t size = habitat.group_size, opener = t % size, place = opener, first = 0
+    cdef uint32_t member, bit, meal, k
+    cdef Flock* flocks = herd.flocks
     cdef Flock* flock
-    for first from 0 <= first < herd.count by size:
-        member = first + opener
-        for _ in range(size):
-            flock, k = &herd.flocks[member // FLOCK], member % FLOCK
-            word = flock.place[k].first
-            flock.found[k].first = habitat.food[word] & ~flock.gone[k][word]
-            meals[member] = Pair(word, flock.found[k].first & flock.place[k].second)
-            flock.gone[k][word] |= meals[member].second
-            if meals[member].second:
-                herd.shows_until[member] = t + habitat.join_memory
-            elif t == 0:
-                herd.shows_until[member] = 0
-            member = member + 1 if member + 1 < first + size else first
-    if 0 < regrowth <= t + 1:
-        meals = herd.meals + <int64_t>((t + 1) % regrowth) * herd.count
-        for member in range(herd.count):
-            flock, k = &herd.flocks[member // FLOCK], member % FLOCK
-            flock.gone[k][meals[member].first] &= ~meals[member].second
+    cdef uint8_t* gone
+    cdef uint8_t* seen
+    cdef int64_t at
+    for _ in range(herd.count):
+        member = first + place
+        flock, k = &flocks[member // FLOCK], member % FLOCK
+        at, bit = flock.place[k].first, flock.bit[k]
+        gone, seen = flock.gone[k] + at, flock.seen[k] + at
+        meal = bit & food[at] & ~gone[0]
+        flock.found[k] = Pair(meal, bit & ~seen[0])
+        gone[0] |= meal
+        seen[0] |= bit
+        place = place + 1 if place + 1 < size else 0
+        first += size if place == opener else 0
 
 
-cdef inline void list_feeders(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
-    cdef int count = 0, group, member
-    for group in range(herd.count // habitat.group_size):
-        for member in range(group * habitat.group_size, (group + 1) * habitat.group_size):
-            herd.feeders[count] = herd.flocks[member // FLOCK].site[member % FLOCK]
-            count += t < herd.shows_until[member]
-        herd.feeders_before[group + 1] = count
+cdef inline void regrow(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
+    """Note update t's meals, and bring back what is due for update t + 1."""
+    cdef Pair* now = herd.meals + <int64_t>(t % habitat.regrowth) * herd.count
+    cdef Pair* due = herd.meals + <int64_t>((t + 1) % habitat.regrowth) * herd.count
+    cdef bint any_due = t + 1 >= habitat.regrowth
+    cdef Flock* flock
+    cdef int64_t f, k
+    for f in range(herd.flock_count):
+        flock = &herd.flocks[f]
+        for k in range(flock.count):
+            now[k] = Pair(flock.place[k].first, flock.found[k].first)
+            if any_due:
+                flock.gone[k][due[k].first] &= ~due[k].second
+        now += FLOCK
+        due += FLOCK
+
+
+cdef inline void survey(const Habitat* habitat, Flock* flock) noexcept nogil:
+    """Fetch what a decision needs, once everyone has eaten."""
+    cdef const uint8_t* food = habitat.food
+    cdef int64_t stride = habitat.stride, k
+    for k in range(flock.count):
+        fetch_strips(food, flock.gone[k], stride, flock, k)
+
+
+cdef void list_feeders(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
+    cdef int32_t* sites = herd.listed.sites
+    cdef int32_t* group_end = herd.listed.before + 1
+    cdef int size = habitat.group_size, until = t + habitat.join_memory, count = 0, place = 0, shows
+    cdef Flock* flock
+    cdef int64_t f, k
+    for f in range(herd.flock_count):
+        flock = &herd.flocks[f]
+        for k in range(flock.count):
+            shows = max(flock.shows_until[k], until & -(flock.found[k].first != 0))
+            flock.shows_until[k] = shows
+            sites[count] = flock.site[k].first << 16 | flock.site[k].second
+            count += t < shows
+            place += 1
+            if place == size:
+                group_end[0] = count
+                group_end += 1
+                place = 0
+    herd.band_bits = -1
+    if count > FEW_FEEDERS:
+        band_feeders(habitat, herd, count)
+
+
+cdef void band_feeders(const Habitat* habitat, Herd* herd, int count) noexcept nogil:
+    """A counting sort, into no more bands than a quarter of the feeders."""
+    cdef const int32_t* sites = herd.listed.sites
+    cdef Feeders banded = herd.banded
+    cdef int bits = 0, rank, band
+    while habitat.size >> bits >= count // 4:
+        bits += 1
+    herd.band_bits = bits
+    cdef int bands = (habitat.size >> bits) + 1
+    memset(banded.before, 0, (bands + 1) * sizeof(int32_t))
+    for rank in range(count):
+        banded.before[sites[rank] >> 16 + bits] += 1
+    for band in range(bands):
+        banded.before[band + 1] += banded.before[band]
+    for rank in range(count):
+        band = sites[rank] >> 16 + bits
+        banded.before[band] -= 1
+        banded.sites[banded.before[band]] = sites[rank]
+        banded.ranks[banded.before[band]] = rank
+
+
+cdef inline void look_at_feeders(
+    const Habitat* habitat, const Feeders* feeders, int first_bin, int last_bin, Pair site,
+    Mates* mates,
+) noexcept nogil:
+    cdef int64_t end = feeders.before[last_bin + 1], at
+    cdef rows own = all_rows(site.first << 16 | site.second), offset, outside, square, rank, nearer
+    cdef rows most = all_rows(habitat.join_radius * 0x10001), size, zero = all_rows(0)
+    for at from feeders.before[first_bin] <= at < end by ROWS:
+        offset = halves_minus(load_rows(feeders.sites + at), own)
+        if habitat.wrap_sensing:  # the shortest offset, and of two the negative one
+            size = all_rows(habitat.size * 0x10001)
+            offset = halves_minus(
+                offset, size & halves_above(offset, all_rows((habitat.size - 1) // 2 * 0x10001))
+            )
+            offset = halves_minus(offset, halves_minus(zero, size) & halves_above(
+                halves_minus(zero, offset), all_rows(habitat.size // 2 * 0x10001)
+            ))
+        outside = halves_above(offset, most) | halves_above(halves_minus(zero, offset), most)
+        square = (sum_of_squares(offset) - 1) | ~(
+            rows_equal(outside, zero) & rows_above(all_rows(end - at), load_rows(ROW_INDEX))
+        )
+        square = square & NOTHING
+        rank = load_rows(feeders.ranks + at)
+        nearer = rows_above(mates.square, square) | (
+            rows_equal(mates.square, square) & rows_above(mates.rank, rank)
+        )
+        mates.square = lesser(mates.square, square)
+        mates.rank = pick_rows(nearer, rank, mates.rank)
+
+
+cdef void look_at_bands(
+    const Habitat* habitat, const Herd* herd, Pair site, Mates* mates
+) noexcept nogil:
+    """Look at ever more bands on both sides, until the others cannot hold a nearer mate."""
+    cdef const Feeders* banded = &herd.banded
+    cdef int bits = herd.band_bits, last = habitat.size - 1, low, high, square
+    cdef int reach = <int>(habitat.size / sqrt(herd.listed.before[1])) + 1
+    while True:
+        reach = min(reach, habitat.join_radius)
+        low, high = site.first - reach, site.first + reach
+        look_at_feeders(habitat, banded, max(low, 0) >> bits, min(high, last) >> bits, site, mates)
+        if habitat.wrap_sensing and low < 0:
+            look_at_feeders(habitat, banded, (low + last + 1) >> bits, last >> bits, site, mates)
+        if habitat.wrap_sensing and high > last:
+            look_at_feeders(habitat, banded, 0, (high - last - 1) >> bits, site, mates)
+        square = least(mates.square)
+        if reach == habitat.join_radius or square + 1LL < (reach + 1) * (reach + 1):
+            return
+        reach = 4 * reach if square == NOTHING else <int>sqrt(square + 1)
 
 
 cdef inline int shortest(const Habitat* habitat, int offset) noexcept nogil:
@@ -42,30 +157,31 @@ cdef inline int shortest(const Habitat* habitat, int offset) noexcept nogil:
     return offset + habitat.size * ((2 * offset < -habitat.size) - (2 * offset >= habitat.size))
 
 
-cdef inline uint64_t join(
-    const Habitat* habitat, Herd* herd, int f, uint64_t joining, uint64_t cued
+cdef uint64_t join(
+    const Habitat* habitat, Herd* herd, Flock* flock, uint64_t joining, uint64_t cued
 ) noexcept nogil:
-    """Steer those of flock f that find a feeder. Returns the agents still to follow the cue."""
-    cdef Flock* flock = &herd.flocks[f]
-    cdef Offset nearest
-    cdef Heading heading
-    cdef int k, group, mate, dx, dy
+    """Steer the agents that find a feeder, and return them. They follow no cue after all."""
+    cdef uint64_t joined = 0, left
+    cdef int32_t chosen[FLOCK]
+    cdef Mates mates
+    cdef int k, group = 0, square, site
     while joining:
-        k = lowest_bit(joining)
-        joining &= joining - 1
-        group = (f * FLOCK + k) // habitat.group_size
-        nearest = Offset(NOTHING, 0, 0)
-        for mate in range(herd.feeders_before[group], herd.feeders_before[group + 1]):
-            dx = shortest(habitat, herd.feeders[mate].first - flock.site[k].first)
-            dy = shortest(habitat, herd.feeders[mate].second - flock.site[k].second)
-            if 0 < dx * dx + dy * dy < nearest.square and (
-                max(dx, -dx, dy, -dy) <= habitat.join_radius
-            ):
-                nearest = Offset(dx * dx + dy * dy, dx, dy)
-        if nearest.square != NOTHING:
-            heading = towards(nearest.dx, nearest.dy)
-            flock.cos[k] = heading.cos
-            flock.sin[k] = heading.sin
-            flock.cues[k] -= cued >> k & 1
-            cued &= ~(1ULL << k)
-    return cued
+        k = take_lowest(&joining)
+        mates.square, mates.rank = all_rows(NOTHING), all_rows(0)
+        if herd.band_bits >= 0:
+            look_at_bands(habitat, herd, flock.site[k], &mates)
+        else:
+            if herd.count > habitat.group_size:
+                group = k // habitat.group_size
+            look_at_feeders(habitat, &herd.listed, group, group, flock.site[k], &mates)
+        square = least(mates.square)
+        chosen[k] = least(mates.rank | ~rows_equal(mates.square, all_rows(square)))
+        joined |= <uint64_t>(square != NOTHING) << k
+    left = joined
+    while left:
+        k = take_lowest(&left)
+        site = herd.listed.sites[chosen[k]]
+        steer(flock, k, towards(shortest(habitat, (site >> 16) - flock.site[k].first),
+                                shortest(habitat, (site & 0xFFFF) - flock.site[k].second)))
+        flock.cues[k] -= cued >> k & 1
+    return joined

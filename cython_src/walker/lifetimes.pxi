@@ -1,6 +1,36 @@
 # The lifetimes of a herd, from their start to their tallies.
 # evofor/model/reference.py states the same model readably. Groups never interact, so the way in
 # which they are dealt to herds cannot change a result.
+# Each lifetimes_PATH.pyx includes this file, and is built for one vector path.
+
+from cpython.pycapsule cimport PyCapsule_New
+from libc.math cimport sqrt
+from libc.stdint cimport (
+    int8_t, int16_t, int32_t, int64_t, intptr_t, uint8_t, uint32_t, uint64_t, uintptr_t
+)
+from libc.string cimport memset
+
+from flock cimport *
+from habitat cimport NEAR, TILE_BITS, CloseRings, Habitat
+from lanes cimport *
+from streams cimport (
+    CHANCE, DECISIONS, GOLDEN, MIX_1, MIX_2, MODES, Heading, draw_below, draw_heading, open_stream,
+    towards,
+)
+
+cdef extern from *:
+    """
+    /* Passes take constant flags, which only inlining turns into loops without them. */
+    #undef CYTHON_INLINE
+    #define CYTHON_INLINE inline __attribute__((always_inline))
+    """
+    const uint64_t LOW "0xFFFFFFFFULL"
+
+include "update.pxi"
+include "modes.pxi"
+include "sensing.pxi"
+include "cue.pxi"
+include "groups.pxi"
 
 
 cdef Pair draw_start(const Habitat* habitat, uint64_t* chance) noexcept nogil:
@@ -21,10 +51,7 @@ cdef Pair draw_start(const Habitat* habitat, uint64_t* chance) noexcept nogil:
     while rank >= count_bits(habitat.food[strip * habitat.stride + x]):
         rank -= count_bits(habitat.food[strip * habitat.stride + x])
         strip += 1
-    cdef uint32_t word = habitat.food[strip * habitat.stride + x]
-    for _ in range(rank):
-        word &= word - 1
-    return Pair(x, 32 * strip + lowest_bit(word))
+    return Pair(x, 8 * strip + ranked_bit(habitat.food[strip * habitat.stride + x], rank))
 
 
 cdef void wipe(const Habitat* habitat, Herd* herd, bint retrace) noexcept nogil:
@@ -41,7 +68,7 @@ cdef void wipe(const Habitat* habitat, Herd* herd, bint retrace) noexcept nogil:
                     flock.gone[k][trail[k]] = 0
                 trail += flock.count
     else:
-        memset(herd.planes, 0, herd.used * sizeof(uint32_t))
+        memset(herd.planes, 0, herd.used)
     herd.used = 0
 
 
@@ -54,20 +81,18 @@ cdef void set_out(
     cdef Heading heading
     cdef int member, f, k
     wipe(habitat, herd, False)  # of lifetimes that were abandoned
-    herd.first = first
     herd.count = count
     herd.flock_count = (count + FLOCK - 1) // FLOCK
-    herd.used = planes_for(habitat, count) * habitat.plane_words
+    herd.used = planes_for(habitat, count) * habitat.plane_bytes
     memset(herd.flocks, 0, herd.flock_count * sizeof(Flock))
-    memset(job.tallies + first * job.columns, 0, count * job.columns * sizeof(int64_t))
     for member in range(count):
         flock, k = &herd.flocks[member // FLOCK], member % FLOCK
         flock.count += 1
         flock.first = first + member - k
         flock.length = job.length
-        flock.seen[k] = flock.gone[k] = herd.planes + member * habitat.plane_words + habitat.origin
+        flock.seen[k] = flock.gone[k] = herd.planes + member * habitat.plane_bytes + habitat.origin
         if eats_apart(habitat):
-            flock.gone[k] += (count + member // habitat.group_size - member) * habitat.plane_words
+            flock.gone[k] += (count + member // habitat.group_size - member) * habitat.plane_bytes
         key = job.keys + 2 * (first + member)
         flock.decisions[k] = open_stream(habitat.seed, DECISIONS, key[0], key[1])
         flock.choices[k] = open_stream(habitat.seed, MODES, key[0], key[1])
@@ -76,12 +101,17 @@ cdef void set_out(
         heading = draw_heading(&flock.chance[k])
         flock.cos[k] = heading.cos
         flock.sin[k] = heading.sin
-        enter_mode(habitat, job, flock, k, 0)
+        give_modes(habitat, job, flock, k)
     for f in range(herd.flock_count):
         flock = &herd.flocks[f]
+        flock.now = flock.modes[0]
         for k from 0 <= k < flock.count by LANES:
-            locate(habitat, flock, k, load_words(&flock.site[k]))
-            draw(flock, k, all_words(job.length))
+            locate(all_words(habitat.stride), flock, k, load_words(&flock.site[k]))
+            draw(all_words(job.length), flock, k)
+        for k in range(flock.count):
+            look_up_genes(flock, k)
+            if not eats_apart(habitat):
+                visit(habitat.food, habitat.stride, flock, k, True)
 
 
 cdef inline void record(const Job* job, Flock* flock, int64_t lifespan, int t) noexcept nogil:
@@ -92,56 +122,84 @@ cdef inline void record(const Job* job, Flock* flock, int64_t lifespan, int t) n
         row = job.rows[flock.first + k]
         if row < 0:
             continue
-        job.hits[row * (lifespan + 1) + t] = (flock.found[k].first & flock.place[k].second) != 0
+        job.hits[row * (lifespan + 1) + t] = flock.found[k].first != 0
         step = job.steps + 2 * (row * lifespan + t - 1) if t else job.starts + 2 * row
         step[0] = flock.moved[k].first
         step[1] = flock.moved[k].second
-        if flock.mode[k]:
+        if job.modes and t:
             job.modes[row * lifespan + t - 1] = flock.mode[k]
 
 
 cdef void tally(const Habitat* habitat, const Job* job, Flock* flock) noexcept nogil:
     """Count the last endpoint, which no decision follows, and hand the counts in."""
     cdef int64_t* tallies
-    cdef int k
+    cdef int k, mode
     for k in range(flock.count):
         tallies = job.tallies + (flock.first + k) * job.columns
-        tallies[EATEN] = flock.eaten[k] + ((flock.found[k].first & flock.place[k].second) != 0)
+        tallies[EATEN] = habitat.lifespan - flock.blanks[k].first + (flock.found[k].first != 0)
         tallies[DISTANCE] = flock.distance[k]
-        tallies[DISTINCT] = flock.distinct[k] + (not flock.found[k].second & flock.place[k].second)
+        tallies[DISTINCT] = habitat.lifespan - flock.blanks[k].second + (flock.found[k].second != 0)
         tallies[CUES] = flock.cues[k]
-        tallies[TALLIES + flock.mode[k]] += habitat.lifespan
+        tallies[TALLIES] = habitat.lifespan
+        for mode in range(1, habitat.modes):
+            tallies[TALLIES + mode] = flock.spent[mode][k]
+            tallies[TALLIES] -= flock.spent[mode][k]
 
 
-cdef void advance(const Habitat* habitat, const Job* job, Herd* herd) noexcept nogil:
+cdef inline void update(
+    const Habitat* habitat, const Job* job, Herd* herd, Flock* flock
+) noexcept nogil:
+    cdef uint64_t joining = choose(habitat, flock) if habitat.modes > 1 or job.joining else 0
+    cdef Cued cued
+    if habitat.modes > 1:
+        cued = decide(habitat, flock, sensing=True, one_mode=False)
+    elif job.sensing:
+        cued = decide(habitat, flock, sensing=True, one_mode=True)
+    else:
+        cued = decide(habitat, flock, sensing=False, one_mode=True)
+    cdef uint64_t joined = join(habitat, herd, flock, joining, cued.all) if joining else 0
+    if cued.all:
+        follow_cue(habitat, flock, Cued(cued.all & ~joined, cued.unsettled & ~joined))
+    if eats_apart(habitat):
+        move(habitat, flock, cued.all | joined, visiting=False, sensing=False)
+    elif job.sensing:
+        move(habitat, flock, cued.all, visiting=True, sensing=True)
+    else:
+        move(habitat, flock, 0, visiting=True, sensing=False)
+
+
+cdef void live(
+    const Habitat* habitat, const Job* job, Herd* herd, int64_t first, int count
+) noexcept nogil:
     """Take a herd through the job's endpoints, and the update that follows each."""
-    cdef bint choosing = habitat.modes > 1 or job.joining
-    cdef uint64_t cued, joining = 0
     cdef Flock* flock
     cdef int t, f, k
+    if job.begin == 0:
+        set_out(habitat, job, herd, first, count)
     for t in range(job.begin, job.end):
-        for f in range(herd.flock_count):
-            visit(habitat, &herd.flocks[f])
         if eats_apart(habitat):
             eat(habitat, herd, t)
-        if job.joining:
-            list_feeders(habitat, herd, t)
+            if habitat.regrowth:
+                regrow(habitat, herd, t)
+            if job.joining:
+                list_feeders(habitat, herd, t)
         for f in range(herd.flock_count):
             flock = &herd.flocks[f]
+            if eats_apart(habitat):
+                survey(habitat, flock)
+            look_ahead(habitat, flock, t)
             if herd.trail:
                 for k in range(flock.count):
-                    herd.trail[<int64_t>t * herd.count + f * FLOCK + k] = flock.place[k].first
+                    herd.trail[<int64_t>t * count + f * FLOCK + k] = flock.place[k].first
             if job.rows:
                 record(job, flock, habitat.lifespan, t)
-            if t == habitat.lifespan:
+            if t < habitat.lifespan:
+                update(habitat, job, herd, flock)
+            else:
                 tally(habitat, job, flock)
-                continue
-            if choosing:
-                joining = choose(habitat, job, flock, t)
-            cued = decide(habitat, flock)
-            if joining:
-                cued = join(habitat, herd, f, joining, cued)
-            follow_cue(habitat, flock, cued)
-            move(habitat, flock)
     if job.end > habitat.lifespan:
         wipe(habitat, herd, herd.trail != NULL)
+
+
+cdef Live entry = live
+capsule = PyCapsule_New(<void*>entry, b"Live", NULL)

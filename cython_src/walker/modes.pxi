@@ -1,53 +1,64 @@
-# Behavioural modes. A flock holds the lists and chances of each agent's present mode, so that only
-# a switch costs anything.
+# Behavioural modes, and the choice to join.
 
 
-cdef inline void enter_mode(
-    const Habitat* habitat, const Job* job, Flock* flock, int k, int mode
+cdef void give_modes(const Habitat* habitat, const Job* job, Flock* flock, int k) noexcept nogil:
+    cdef const double* chances = job.chances + (flock.first + k) * habitat.modes * CHANCES
+    cdef const int16_t* genome = job.genomes + (flock.first + k) * habitat.modes * TRAITS * job.length
+    cdef int mode, chance
+    for mode in range(habitat.modes):
+        flock.modes[mode].genome[k] = genome + mode * TRAITS * job.length
+        for chance in range(CHANCES):
+            flock.modes[mode].chances[chance][k] = <int64_t>(
+                chances[mode * CHANCES + chance] * 4294967296.0
+            )
+
+
+cdef inline void switch_modes(
+    const Habitat* habitat, Flock* flock, int64_t k, flags ended, words lot
 ) noexcept nogil:
-    cdef int64_t row = (flock.first + k) * habitat.modes + mode
-    cdef int chance
-    flock.mode[k] = mode
-    flock.genome[k] = job.genomes + row * TRAITS * job.length
+    """Switch where it is due, and make each lane's mode the one that holds `now`."""
+    cdef words fed = load_words(&flock.fed[k]) | load_words(&flock.found[k]) << 32
+    cdef words odds = pick(is_zero(fed), load_words(&flock.now.chances[SWITCH][k]),
+                           load_words(&flock.now.chances[SWITCH_AFTER_MEAL][k]))
+    cdef words mode = one_more(ended & is_below(lot, odds), load_words(&flock.mode[k]))
+    cdef words genome = load_words(&flock.modes[0].genome[k])
+    cdef words chances[CHANCES]
+    cdef flags here
+    cdef int64_t other, chance
+    mode = pick(is_below(mode, all_words(habitat.modes)), mode, all_words(0))
+    store_words(&flock.mode[k], mode)
+    store_words(&flock.fed[k], pick(ended, all_words(0), fed))
     for chance in range(CHANCES):
-        flock.chances[chance][k] = <int64_t>(job.chances[row * CHANCES + chance] * 4294967296.0)
+        chances[chance] = load_words(&flock.modes[0].chances[chance][k])
+    for other in range(1, habitat.modes):
+        here = is_zero(mode ^ all_words(other))
+        store_words(&flock.spent[other][k], one_more(here, load_words(&flock.spent[other][k])))
+        genome = pick(here, load_words(&flock.modes[other].genome[k]), genome)
+        for chance in range(CHANCES):
+            chances[chance] = pick(
+                here, load_words(&flock.modes[other].chances[chance][k]), chances[chance]
+            )
+    store_words(&flock.now.genome[k], genome)
+    for chance in range(CHANCES):
+        store_words(&flock.now.chances[chance][k], chances[chance])
 
 
-cdef inline uint64_t choose(
-    const Habitat* habitat, const Job* job, Flock* flock, int t
-) noexcept nogil:
-    """Switch modes for the decisions after endpoint t. Returns the agents that try to join."""
-    cdef words unstopped = all_words(0 if habitat.stop_on_encounter else LOW)
-    cdef words word, meal, left, fed, chance
-    cdef uint64_t lots[FLOCK]
-    cdef uint64_t deciding = 0, switching = 0, joining = 0
-    cdef int64_t* spent
+cdef uint64_t choose(const Habitat* habitat, Flock* flock) noexcept nogil:
+    """Settle the mode of each coming decision. Returns the agents that try to join."""
+    cdef uint64_t joining = 0
+    cdef int64_t count = flock.count, k
+    cdef words word
     cdef flags ended
-    cdef int k, mode
-    for k from 0 <= k < flock.count by LANES:
+    cdef words kept = kept_by_meals(habitat)
+    for k from 0 <= k < count by LANES:
         word = draw_words(&flock.choices[k])
-        store_words(&lots[k], word & LOW)
-        meal = load_words(&flock.found[k]) & load_words(&flock.place[k]) >> 32
-        left = load_words(&flock.left[k])
-        ended = is_zero(pick(is_zero(meal), left, left & unstopped))
-        fed = load_words(&flock.fed[k]) | meal
-        store_words(&flock.fed[k], pick(ended, all_words(0), fed))
-        chance = pick(is_zero(fed), load_words(&flock.chances[SWITCH][k]),
-                      load_words(&flock.chances[SWITCH_AFTER_MEAL][k]))
-        deciding |= flag_bits(ended) << k
-        switching |= flag_bits(is_below(word >> 32, chance)) << k
-    switching &= deciding
-    while switching:
-        k = lowest_bit(switching)
-        switching &= switching - 1
-        mode = flock.mode[k] + 1 if flock.mode[k] + 1 < habitat.modes else 0
-        spent = job.tallies + (flock.first + k) * job.columns + TALLIES
-        spent[flock.mode[k]] += t
-        spent[mode] -= t
-        enter_mode(habitat, job, flock, k, mode)
-        look_up_genes(habitat.turns, flock, k)
-    if job.joining:
-        for k from 0 <= k < flock.count by LANES:
-            chance = load_words(&flock.chances[JOIN][k])
-            joining |= flag_bits(is_below(load_words(&lots[k]), chance)) << k
-    return joining & deciding
+        ended = is_zero(segments_after(kept, flock, k) << 32)
+        if habitat.modes > 1:
+            switch_modes(habitat, flock, k, ended, word >> 32)
+        joining |= flag_bits(
+            ended & is_below(word & LOW, load_words(&flock.now.chances[JOIN][k]))
+        ) << k
+    if habitat.modes > 1:
+        for k in range(count):
+            look_up_genes(flock, k)
+    return joining

@@ -1,8 +1,14 @@
 # The passes of one update over a flock.
 #
 # One agent alone is a chain of dependent loads and unpredictable branches. A flock has neither:
-# each pass is a short loop over independent agents, in vector lanes unless it touches the map,
-# and a choice is a mask.
+# each pass is a short loop over independent agents in vector lanes, where a choice is a mask.
+# What must go agent by agent, such as reading the map, follows one vector behind in the same loop,
+# and so keeps the processor's scalar units busy at the same time.
+
+# Sets of a flock's agents, a bit each.
+ctypedef struct Cued:
+    uint64_t all
+    uint64_t unsettled            # those with no resource less than 4 away
 
 
 cdef inline words draw_words(uint64_t* streams) noexcept nogil:
@@ -14,104 +20,176 @@ cdef inline words draw_words(uint64_t* streams) noexcept nogil:
     return word ^ (word >> 31)
 
 
-cdef inline void draw(Flock* flock, int k, words length) noexcept nogil:
-    """Split one random word a lane into three loci and the choice of branch."""
-    cdef words word = draw_words(&flock.decisions[k])
-    cdef words step = low_product(word >> 32, length), speed = low_product(step, length)
+cdef inline void draw(words length, Flock* flock, int64_t k) noexcept nogil:
+    """Split one random word a lane into three loci and the lot for the cue."""
+    cdef words word = draw_words(&flock.decisions[k]), step = low_product(word >> 32, length)
     cdef words turn = low_product(low_product(word, all_words(GOLDEN >> 32)), length)
-    store_words(&flock.loci[k], step >> 32 | ((speed & ~LOW) + (length << 32)))
-    store_words(&flock.branch[k], (word & LOW) | ((turn & ~LOW) + (length << 33)))
+    store_words(&flock.loci[STEP][k], step)
+    store_words(&flock.loci[SPEED][k], low_product(step, length) + (length << 32))
+    store_words(&flock.loci[TURN][k], turn + (length << 33))
+    store_words(&flock.cue_lot[k], word & LOW)
 
 
-cdef inline uint64_t decide(const Habitat* habitat, Flock* flock) noexcept nogil:
-    """Begin a segment wherever one has ended. Returns the agents that follow the cue."""
-    cdef uint64_t cued = 0
-    cdef words unstopped = all_words(0 if habitat.stop_on_encounter else LOW)
-    cdef words found, bit, eaten, distinct, cues, left, genes
-    cdef reals cos, sin, turn_cos, turn_sin
-    cdef flags ended, missed
-    cdef int k
-    for k from 0 <= k < flock.count by LANES:
-        found = load_words(&flock.found[k])
-        bit = load_words(&flock.place[k]) >> 32
-        missed = is_zero(found & bit)
-        eaten = load_words(&flock.eaten[k])
-        store_words(&flock.eaten[k], pick(missed, eaten, eaten + 1))
-        distinct = load_words(&flock.distinct[k])
-        store_words(&flock.distinct[k], pick(is_zero(found >> 32 & bit), distinct + 1, distinct))
-        left = load_words(&flock.left[k])
-        left = pick(missed, left, left & unstopped)
-
-        ended = is_zero(left)
-        genes = load_words(&flock.genes[k])
-        store_words(&flock.left[k], pick(ended, genes & LOW, left))
-        store_words(&flock.speed[k], pick(ended, genes >> 32, load_words(&flock.speed[k])))
-        cos = load_reals(&flock.cos[k])
-        sin = load_reals(&flock.sin[k])
-        turn_cos = members(&flock.turn[k], 0)
-        turn_sin = members(&flock.turn[k], 1)
-        store_words(&flock.cos[k],
-                    pick(ended, as_words(cos * turn_cos - sin * turn_sin), as_words(cos)))
-        store_words(&flock.sin[k],
-                    pick(ended, as_words(sin * turn_cos + cos * turn_sin), as_words(sin)))
-        ended = ended & is_below(load_words(&flock.branch[k]) & LOW,
-                                 load_words(&flock.chances[CUE][k]))
-        cues = load_words(&flock.cues[k])
-        store_words(&flock.cues[k], pick(ended, cues + 1, cues))
-        cued |= flag_bits(ended) << k
-    return cued & ((1ULL << flock.count) - 1)
+cdef inline void look_up_genes(Flock* flock, int64_t k) noexcept nogil:
+    cdef const int16_t* genome = flock.now.genome[k]
+    flock.genes[k].first = genome[flock.loci[STEP][k].second]
+    flock.genes[k].second = genome[flock.loci[SPEED][k].second]
+    flock.turn[k] = genome[flock.loci[TURN][k].second]
 
 
-cdef inline void locate(const Habitat* habitat, Flock* flock, int k, words site) noexcept nogil:
-    cdef words stride = all_words(habitat.stride), x = site & LOW
-    cdef words word = low_product(site >> 37, stride) + x
-    cdef words corner = site + (28ULL << 32)  # y - 4, one strip up so as never to be negative
-    store_words(&flock.block[k], (low_product(corner >> 37, stride) + x) | (corner & 31ULL << 32))
-    store_words(&flock.place[k], word | all_words(1ULL << 32) << (site >> 32 & 31))
+cdef inline void fetch_strips(
+    const uint8_t* food, const uint8_t* gone, int64_t stride, Flock* flock, int64_t k
+) noexcept nogil:
+    cdef int64_t low = flock.corner[k].first, high = low + stride
+    flock.strips[0][k] = load_word(food + low) & ~load_word(gone + low)
+    flock.strips[1][k] = load_word(food + high) & ~load_word(gone + high)
 
 
-cdef inline void move(const Habitat* habitat, Flock* flock) noexcept nogil:
-    """Advance every agent by one update, and draw for the next."""
+cdef inline void visit(
+    const uint8_t* food, int64_t stride, Flock* flock, int64_t k, bint sensing
+) noexcept nogil:
+    """Mark the endpoint of an agent that does not eat apart."""
+    cdef uint8_t* seen = flock.seen[k]
+    cdef int64_t at = flock.place[k].first
+    if sensing:
+        fetch_strips(food, seen, stride, flock, k)
+    cdef uint32_t bit = flock.bit[k], before = seen[at]
+    flock.found[k] = Pair(bit & ~before & food[at], bit & ~before)
+    seen[at] = before | bit
+
+
+cdef inline void look_ahead(const Habitat* habitat, Flock* flock, int t) noexcept nogil:
+    """Call the strips that agents may soon enter into the cache, for a quarter of them in turn."""
+    cdef int64_t stride = habitat.stride, aside = 12 if t & 4 else -12, k
+    cdef const uint8_t* site
+    for k from t & 3 <= k < flock.count by 4:
+        site = flock.gone[k] + flock.place[k].first + aside
+        prefetch(site - 2 * stride)
+        prefetch(site - stride)
+        prefetch(site)
+        prefetch(site + stride)
+        prefetch(site + 2 * stride)
+
+
+cdef inline words kept_by_meals(const Habitat* habitat) noexcept nogil:
+    """The bits of a segment that a meal leaves."""
+    return all_words(~LOW if habitat.stop_on_encounter else ~0ULL)
+
+
+cdef inline words segments_after(words kept, Flock* flock, int64_t k) noexcept nogil:
+    """Each segment, with nothing left of it if a meal has ended it."""
+    cdef words blank = as_words(rows_equal(load_rows(&flock.found[k]), all_rows(0)))
+    return load_words(&flock.segment[k]) & (blank | kept)
+
+
+cdef inline words nearest_in_block(const CloseRings* rings, Flock* flock, int64_t k) noexcept nogil:
+    """The nearest resources of the 8 × 8 sites, by a binary search over their eight distances.
+
+    Bits run by x and then y, so the lowest is the scan rule's choice.
+    """
+    cdef words shift = load_words(&flock.corner[k]) >> 32 & 7, nearer
+    cdef words ones = all_words(0x0101010101010101ULL), lower = (ones << (8 - shift)) - ones
+    cdef words block = (load_words(&flock.strips[0][k]) >> shift & lower
+                        | load_words(&flock.strips[1][k]) << (8 - shift) & ~lower) & rings.sites
+    cdef int bit
+    for bit in range(2, -1, -1):
+        nearer = block & rings.nearer[bit]
+        block = pick(is_zero(nearer), block, nearer)
+    return block
+
+
+cdef inline Cued decide(
+    const Habitat* habitat, Flock* flock, bint sensing, bint one_mode
+) noexcept nogil:
+    """Begin a segment wherever one has ended, and aim it by a turn or at a close resource.
+
+    Then draw for the next update. With several modes, `choose` looks the genes up.
+    """
+    cdef CloseRings rings = habitat.close_rings
+    cdef words turns = all_words(<uintptr_t>habitat.turns)
+    cdef words close = all_words(<uintptr_t>&habitat.close[0]), segment, aim, ties
+    cdef uint64_t following = 0, empty = 0
+    cdef int64_t count = flock.count, k, j
+    cdef flags ended, cued
+    cdef words kept = kept_by_meals(habitat)
+    cdef words length = all_words(flock.length)
+    for k from 0 <= k < count by LANES:
+        segment = segments_after(kept, flock, k)
+        store_rows(&flock.blanks[k], load_rows(&flock.blanks[k])
+                   - rows_equal(load_rows(&flock.found[k]), all_rows(0)))
+        ended = is_zero(segment << 32)
+        store_words(&flock.segment[k], pick(ended, load_words(&flock.genes[k]), segment))
+        # Within a segment the aim is turn 0, which changes no bit of a heading.
+        aim = turns + (pick(ended, load_words(&flock.turn[k]), all_words(0)) << 4)
+        if sensing:
+            cued = ended & is_below(
+                load_words(&flock.cue_lot[k]), load_words(&flock.now.chances[CUE][k])
+            )
+            store_words(&flock.cues[k], one_more(cued, load_words(&flock.cues[k])))
+            ties = nearest_in_block(&rings, flock, k)
+            store_words(&flock.ties[k], ties)
+            aim = pick(cued, close + (lowest_bits(ties) << 4), aim)
+            following |= flag_bits(cued) << k
+            empty |= flag_bits(is_zero(ties)) << k
+        store_words(&flock.aim[k], aim)
+        draw(length, flock, k)
+        if one_mode and k:
+            for j in range(LANES):
+                look_up_genes(flock, k - LANES + j)
+    if one_mode:
+        for k in range((count - 1) & -LANES, count):
+            look_up_genes(flock, k)
+    return Cued(following, following & empty)
+
+
+cdef inline void locate(words stride, Flock* flock, int64_t k, words site) noexcept nogil:
+    cdef words above = site + (4ULL << 32)  # a strip above y - 4, so as never to be negative
+    cdef words corner = low_product(above >> 35, stride) + above
+    store_rows(&flock.corner[k], as_rows(corner) - as_rows(stride + 4))
+    store_words(&flock.place[k], low_product(site >> 35, stride) + site)
+    store_words(&flock.bit[k], all_words(1) << (site >> 32 & 7))
+
+
+cdef inline void move(
+    const Habitat* habitat, Flock* flock, uint64_t steered, bint visiting, bint sensing
+) noexcept nogil:
+    """Take up the aims, advance every agent by one update, and visit the endpoints if asked."""
     cdef rows size = all_rows(habitat.size), site
-    cdef words length = all_words(flock.length), left, advance, moved
+    cdef words stride = all_words(habitat.stride), segment, advance, moved
     # Adding 1.5 × 2^52 to a number rounds it, half to even, into the low bits of the sum.
-    cdef reals rounder = as_reals(all_words(0x4338000000000000ULL)), reach
-    cdef int k
-    for k from 0 <= k < flock.count by LANES:
-        left = load_words(&flock.left[k])
-        advance = as_words(lesser(as_rows(left), load_rows(&flock.speed[k])))
-        store_words(&flock.left[k], left - advance)
+    cdef reals rounder = as_reals(all_words(0x4338000000000000ULL))
+    cdef reals even, odd, aim_cos, aim_sin, old_cos, old_sin, cos, sin, reach
+    cdef int64_t count = flock.count, k, j
+    cdef flags outright
+    cdef const uint8_t* food = habitat.food
+    cdef int64_t pitch = habitat.stride
+    for k from 0 <= k < count by LANES:
+        even = every_other_pair(<const void**>&flock.aim[k])
+        odd = every_other_pair(<const void**>&flock.aim[k + 1])
+        aim_cos, aim_sin = firsts(even, odd), seconds(even, odd)
+        old_cos, old_sin = load_reals(&flock.cos[k]), load_reals(&flock.sin[k])
+        cos, sin = old_cos * aim_cos - old_sin * aim_sin, old_sin * aim_cos + old_cos * aim_sin
+        outright = bit_flags(steered >> k)
+        cos = as_reals(pick(outright, as_words(aim_cos), as_words(cos)))
+        sin = as_reals(pick(outright, as_words(aim_sin), as_words(sin)))
+        store_words(&flock.cos[k], as_words(cos))
+        store_words(&flock.sin[k], as_words(sin))
+
+        segment = load_words(&flock.segment[k])
+        advance = as_words(lesser(as_rows(segment), as_rows(segment >> 32)))
+        store_words(&flock.segment[k], segment - advance)
         store_words(&flock.distance[k], load_words(&flock.distance[k]) + advance)
         reach = as_reals(advance | as_words(rounder)) - rounder
-        moved = (as_words(reach * load_reals(&flock.cos[k]) + rounder) & LOW
-                 | as_words(reach * load_reals(&flock.sin[k]) + rounder) << 32)
+        moved = as_words(reach * cos + rounder) & LOW | as_words(reach * sin + rounder) << 32
         store_words(&flock.moved[k], moved)
         # Compared without sign, the least of site, site + size and site - size is on the map.
         site = load_rows(&flock.site[k]) + as_rows(moved)
         site = lesser(site, lesser(site + size, site - size))
         store_rows(&flock.site[k], site)
-        locate(habitat, flock, k, as_words(site))
-        draw(flock, k, length)
-
-
-cdef inline void look_up_genes(const Heading* turns, Flock* flock, int64_t k) noexcept nogil:
-    cdef const int16_t* genome = flock.genome[k]
-    flock.genes[k].first = genome[flock.loci[k].first]
-    flock.genes[k].second = genome[flock.loci[k].second]
-    flock.turn[k] = turns[genome[flock.branch[k].second]]
-
-
-cdef inline void visit(const Habitat* habitat, Flock* flock) noexcept nogil:
-    """Mark the endpoints, and look up the genes drawn for the next update."""
-    cdef const uint32_t* food = habitat.food
-    cdef const Heading* turns = habitat.turns
-    cdef uint32_t* seen
-    cdef int64_t word, k
-    cdef uint32_t before
-    for k in range(flock.count):
-        word = flock.place[k].first
-        seen = flock.seen[k] + word
-        before = seen[0]
-        seen[0] = before | flock.place[k].second
-        flock.found[k] = Pair(food[word] & ~before, before)
-        look_up_genes(turns, flock, k)
+        locate(stride, flock, k, as_words(site))
+        if visiting and k:
+            for j in range(LANES):
+                visit(food, pitch, flock, k - LANES + j, sensing)
+    if visiting:
+        for k in range((count - 1) & -LANES, count):
+            visit(food, pitch, flock, k, sensing)

@@ -7,19 +7,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evofor._native.crew import Crew
-from evofor._native.terrain import Terrain
+from evofor._native.packing import PackedHabitat, plane_bytes
+from evofor._native.walker import FLOCK_AGENTS, FLOCK_BYTES, Walker
 from evofor.config import Config
 from evofor.errors import InputError
 from evofor.machine import require_memory
 from evofor.model.angles import turn_table
 from evofor.model.genetics import Genomes
-from evofor.model.vector import walker_class
+from evofor.model.vector import lifetimes_kernel
 from evofor.rules.fitness import TALLIES
 from evofor.rules.genome import CHANCES
 
-FLOCK = 24  # agents that one thread advances together, memory allowing
-FLOCK_BYTES = 2**28
-AGENT_BYTES = 512  # of an agent's state, beside its planes
+FLOCK = FLOCK_AGENTS  # agents that one thread advances together, memory allowing
+HERD_BYTES = 2**28
 SLICE_UPDATES = 2 * 10**7  # a thread's work between two looks at whether to stop
 
 Tallies = NDArray[np.int64]  # (agents, TALLIES and then the updates spent in each mode)
@@ -40,6 +40,12 @@ class Lives(NamedTuple):
     hits: NDArray[np.uint8]
     modes: NDArray[np.uint8]  # (agents, lifespan)
 
+    @property
+    def xy(self) -> NDArray[np.int64]:
+        """The unwrapped endpoints, (agents, lifespan + 1, 2)."""
+        require_memory(16 * self.hits.size, f"the xy of {len(self.hits):,} paths", "take fewer")
+        return endpoints(self.starts, self.steps)
+
 
 def endpoints(starts: NDArray[np.int16], steps: NDArray[np.int16]) -> NDArray[np.int64]:
     """Unwrapped positions (..., lifespan + 1, 2) from starts (..., 2) and steps."""
@@ -49,12 +55,15 @@ def endpoints(starts: NDArray[np.int16], steps: NDArray[np.int16]) -> NDArray[np
 
 def working_memory(config: Config, threads: int) -> tuple[int, int]:
     """The agents that a thread advances together, and the most bytes that a habitat can take."""
-    plane = (config.size + 32) * (config.size + 96) // 8
+    plane = plane_bytes(config.size)
     ring = config.regrowth if config.regrowth <= config.lifespan else 0
-    member = plane + min(4 * config.lifespan + 4, plane) + 8 * ring + AGENT_BYTES
+    trail, lists = min(4 * config.lifespan + 4, plane), 8 * ring + 24
+    member = plane + trail + lists
     group = config.group_size * member + (plane if ring or config.group_size > 1 else 0)
-    groups = max(min(FLOCK_BYTES // group, FLOCK // config.group_size), 1)
-    return groups * config.group_size, config.size**2 + plane + threads * groups * group
+    groups = max(min(HERD_BYTES // group, FLOCK // config.group_size), 1)
+    herd = groups * config.group_size
+    each = groups * group + (herd // FLOCK + 1) * FLOCK_BYTES
+    return herd, config.size**2 + 2 * plane + threads * each
 
 
 class Habitat:
@@ -71,8 +80,8 @@ class Habitat:
         # Between two looks at whether to stop lie several lifetimes, or else a part of one.
         self._span = max(SLICE_UPDATES // herd, 1)
         self.slice = threads * herd * max(self._span // (config.lifespan + 1), 1)
-        terrain = Terrain(landscape.view(np.uint8), turn_table(config.angle_bins), config)
-        self._walker = walker_class()(terrain, self.crew, herd // config.group_size)
+        packed = PackedHabitat(landscape.view(np.uint8), turn_table(config.angle_bins), config)
+        self._walker = Walker(lifetimes_kernel(), packed, self.crew, herd // config.group_size)
         self._fixed: Chances = np.empty((0, config.modes, len(CHANCES)))
         self._agents, self._keys = range(0), _keys(0, np.arange(0))
         self._members: list[threading.Thread] = []

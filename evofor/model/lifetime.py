@@ -10,8 +10,8 @@ from evofor._native.fitness import Scorer
 from evofor.config import Config, require_config
 from evofor.errors import InputError
 from evofor.machine import worker_count
-from evofor.model.genetics import check_fitness, check_genomes
-from evofor.model.habitat import Chances, Habitat
+from evofor.model.genetics import Genomes, check_fitness, check_genomes
+from evofor.model.habitat import Chances, Habitat, Lives
 from evofor.model.landscape import check_landscape
 from evofor.rules.fitness import TALLIES
 from evofor.rules.genome import CHANCE_NAMES
@@ -52,18 +52,9 @@ def evaluate(
     run, so this reproduces any stored generation. `workers` is the number of threads, or None for
     every allowed core.
     """
-    sites = check_landscape(landscape, require_config(config))
-    genes = check_genomes(genomes, config)
-    groups, spare = divmod(len(genes), config.group_size)
-    if spare:
-        raise InputError(
-            f"group_size ({config.group_size}) must divide the number of genomes ({len(genes)}), "
-            "since consecutive agents form a group"
-        )
-    odds = check_chances(chances, len(genes), config)
-    if not isinstance(generation, int | np.integer) or not 0 <= generation < 2**63:
-        raise InputError(f"generation must be a whole number from 0, not {generation!r}")
-    with Habitat(sites, config, min(worker_count(workers), max(groups, 1))) as habitat:
+    sites, genes, odds = _check_lifetimes(landscape, genomes, config, generation, chances)
+    threads = min(worker_count(workers), max(len(genes) // config.group_size, 1))
+    with Habitat(sites, config, threads) as habitat:
         tallies = habitat.live(genes, generation, chances=odds)
     assert tallies is not None
     fitness, eta_energy, eta_coverage = Scorer(config)(tallies).T.copy()
@@ -73,7 +64,31 @@ def evaluate(
     return Scores(fitness, eta_energy, eta_coverage, **counts, mode_shares=shares)
 
 
-def check_chances(chances: Any, agents: int, config: Config) -> Chances | None:
+def walk(
+    landscape: Any, genomes: Any, config: Config, *, generation: int = 0, chances: Any = None
+) -> Lives:
+    """The paths, meals and modes of the lifetimes that `evaluate` scores, given the same."""
+    sites, genes, odds = _check_lifetimes(landscape, genomes, config, generation, chances)
+    with Habitat(sites, config) as habitat:
+        return habitat.replay(genes, generation, np.arange(len(genes)), odds)
+
+
+def _check_lifetimes(
+    landscape: Any, genomes: Any, config: Config, generation: int, chances: Any
+) -> tuple[NDArray[np.bool_], Genomes, Chances | None]:
+    sites = check_landscape(landscape, require_config(config))
+    genes = check_genomes(genomes, config)
+    if len(genes) % config.group_size:
+        raise InputError(
+            f"group_size ({config.group_size}) must divide the number of genomes ({len(genes)}), "
+            "since consecutive agents form a group"
+        )
+    if not isinstance(generation, int | np.integer) or not 0 <= generation < 2**63:
+        raise InputError(f"generation must be a whole number from 0, not {generation!r}")
+    return sites, genes, _check_chances(chances, len(genes), config)
+
+
+def _check_chances(chances: Any, agents: int, config: Config) -> Chances | None:
     """Return a private copy of a caller's chances that the kernel can trust, or say why not."""
     shape = (agents, config.modes, len(CHANCE_NAMES))
     expected = f"shape {shape}: for each agent and mode, {', '.join(CHANCE_NAMES)}"

@@ -2,9 +2,8 @@
 
 import os
 from importlib import import_module
-from typing import Any
 
-from evofor._native.terrain import supported_paths as supported_paths
+from evofor._native.packing import supported_paths as supported_paths
 from evofor.errors import InputError
 
 VARIABLE = "EVOFOR_VECTOR"
@@ -19,5 +18,6 @@ def vector_path() -> str:
     return forced or available[0]
 
 
-def walker_class() -> Any:
-    return import_module(f"evofor._native.walker_{vector_path()}").Walker
+def lifetimes_kernel() -> object:
+    """The entry to the walker's loops on the chosen path."""
+    return import_module(f"evofor._native.lifetimes_{vector_path()}").capsule

@@ -152,3 +152,61 @@ def test_paths_agree_on_a_lattice_full_of_distant_ties(wrap_sensing):
         genomes = random_genomes(config, 4, 1, 0)
         genomes[:, :2] = 10
         assert_agree(land, genomes, config)
+
+
+@pytest.mark.parametrize("wrap_sensing", [False, True])
+@pytest.mark.parametrize("cue_ties", ["scan", "random"])
+@pytest.mark.parametrize("group_size, cue_radius", [(1, 16), (1, 40), (4, 30), (1, 300)])
+def test_paths_agree_while_agents_remember_far_searches(
+    group_size, cue_radius, cue_ties, wrap_sensing
+):
+    config = evofor.Config(
+        size=280,
+        landscape="levy:1.7",
+        density=0.0006,
+        lifespan=600,
+        p_cue=0.7,
+        group_size=group_size,
+        cue_radius=cue_radius,
+        cue_ties=cue_ties,
+        wrap_sensing=wrap_sensing,
+    )
+    genomes = np.concatenate([random_genomes(config, 2, longest, 2) for longest in (2, 9)])
+    assert_agree(evofor.make_landscape(config), genomes, config)
+
+
+@pytest.mark.parametrize("size, join_radius", [(150, 3), (150, 1000), (64, 60)])
+@pytest.mark.parametrize("wrap_sensing", [False, True])
+def test_paths_agree_in_a_group_with_hundreds_of_feeders(size, join_radius, wrap_sensing):
+    config = evofor.Config(
+        size=size,
+        landscape="levy:1.5",
+        density=0.03,
+        lifespan=8,
+        regrowth=2,
+        population=250,
+        group_size=250,
+        p_join=0.6,
+        join_memory=4,
+        join_radius=join_radius,
+        wrap_sensing=wrap_sensing,
+    )
+    assert_agree(evofor.make_landscape(config), random_genomes(config, 250, 12, 0), config)
+
+
+@pytest.mark.parametrize("group_size, threads", [(1, 2), (3, 3), (30, 2)])
+def test_paths_agree_when_lifetimes_are_taken_in_parts(monkeypatch, group_size, threads):
+    monkeypatch.setattr("evofor.model.habitat.SLICE_UPDATES", 200)
+    config = evofor.Config(
+        size=70, density=0.02, lifespan=30, population=90, modes=2, group_size=group_size
+    )
+    genomes, chances = random_genomes(config, 90, 4, 0), random_chances(config, 90, 0)
+    assert_agree(evofor.make_landscape(config), genomes, config, chances, threads=threads)
+
+
+@pytest.mark.parametrize("size", [2, 37])
+def test_paths_agree_at_the_highest_step_and_speed(size):
+    config = evofor.Config(size=size, lifespan=1200, max_step=32_767, max_speed=size, p_cue=0)
+    genomes = random_genomes(config, 3, 1, 0)
+    genomes[:, 0], genomes[:, 1] = 32_767, size
+    assert_agree(evofor.make_landscape(config) & False, genomes, config)

@@ -4,7 +4,7 @@ from scipy import stats
 
 import evofor
 from evofor.model.angles import turn_table
-from evofor.model.genetics import founders
+from evofor.model.breeding import founders
 from evofor.model.habitat import Habitat
 from evofor.model.streams import Purpose, Stream, happens
 

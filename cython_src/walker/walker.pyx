@@ -1,19 +1,19 @@
-# The walker's Python face. Each walker_PATH.pyx includes it, and is built for one vector path.
+"""The walker's Python face: it owns the threads' working memory, and deals herds to them."""
 
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from libc.math cimport sqrt
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 from libc.stdlib cimport calloc, free
-from libc.string cimport memset
 from posix.stdlib cimport posix_memalign
 
-from sharing cimport CrewState, state_of, share
-from lanes cimport *
-from streams cimport (
-    CHANCE, DECISIONS, GOLDEN, MIX_1, MIX_2, MODES, Heading, draw_below, draw_heading, open_stream,
-    towards,
+from flock cimport (
+    CHANCES, CUE, FLOCK, JOIN, MOST_MODES, MOST_ROWS, TALLIES, TRAITS, Feeders, Flock, Herd, Job,
+    Live, Pair, planes_for,
 )
-from habitat cimport TILE_BITS, CloseRings, Habitat
+from habitat cimport Habitat
+from sharing cimport CrewState, share, state_of
+
+FLOCK_AGENTS = FLOCK
+FLOCK_BYTES = sizeof(Flock)
 
 cdef extern from "<sys/mman.h>":
     """
@@ -28,17 +28,9 @@ cdef extern from "<sys/mman.h>":
     }
     """
     void renew_as_huge_pages(void*, size_t)
-    const uint64_t LOW "0xFFFFFFFFULL"
-
-include "flock.pxi"
-include "sensing.pxi"
-include "cue.pxi"
-include "update.pxi"
-include "modes.pxi"
-include "groups.pxi"
-include "lifetimes.pxi"
 
 ctypedef struct Shared:
+    Live live
     const Habitat* habitat
     Job job
     Herd* herds
@@ -54,9 +46,7 @@ cdef void live_herd(void* context, int member, int64_t item) noexcept nogil:
     # A herd that takes several calls must find its memory again, whichever thread then comes.
     cdef bint whole = shared.job.end - shared.job.begin > habitat.lifespan
     cdef Herd* herd = &shared.herds[member if whole else item]
-    if shared.job.begin == 0:
-        set_out(habitat, &shared.job, herd, first, end - first)
-    advance(habitat, &shared.job, herd)
+    shared.live(habitat, &shared.job, herd, first, end - first)
 
 
 cdef void* zeros(size_t count, size_t size) except NULL:
@@ -66,10 +56,21 @@ cdef void* zeros(size_t count, size_t size) except NULL:
     return memory
 
 
+cdef int make_feeders(Feeders* feeders, int agents) except -1:
+    cdef int room = agents + MOST_ROWS, rank  # a vector may be read from the last one on
+    feeders.sites = <int32_t*>zeros(3 * room, sizeof(int32_t))
+    feeders.ranks = feeders.sites + room
+    feeders.before = feeders.ranks + room
+    for rank in range(agents):
+        feeders.ranks[rank] = rank
+    return 0
+
+
 cdef class Walker:
     """Runs lifetimes on a crew's threads. The genes must be in range; one caller at a time."""
 
     cdef object owners
+    cdef Live live
     cdef const Habitat* habitat
     cdef CrewState* crew
     cdef Herd* herds
@@ -78,20 +79,20 @@ cdef class Walker:
     cdef size_t plane_bytes
     cdef int64_t updates_to_huge_pages
 
-    def __cinit__(self, terrain, crew, int groups):
-        cdef const Habitat* habitat = <Habitat*>PyCapsule_GetPointer(terrain.habitat, b"Habitat")
+    def __cinit__(self, lifetimes, packed, crew, int groups):
+        cdef const Habitat* habitat = <Habitat*>PyCapsule_GetPointer(packed.capsule, b"Habitat")
         cdef int64_t agents = groups * habitat.group_size
-        cdef int64_t words = planes_for(habitat, agents) * habitat.plane_words
         cdef Herd* herd
-        if groups < 1:
-            raise ValueError("a herd needs a group")
-        self.owners = terrain, crew
+        if groups < 1 or (groups > 1 and agents > FLOCK) or habitat.modes > MOST_MODES:
+            raise ValueError("a herd is one group or one flock, of a few modes")
+        self.owners = packed, crew
+        self.live = <Live>PyCapsule_GetPointer(lifetimes, b"Live")
         self.habitat = habitat
         self.crew = state_of(crew)
         self.groups = groups
         self.herds = <Herd*>zeros(self.crew.size, sizeof(Herd))
         self.members = self.crew.size
-        self.plane_bytes = words * sizeof(uint32_t)
+        self.plane_bytes = planes_for(habitat, agents) * habitat.plane_bytes
         if self.plane_bytes > 2**23:
             self.updates_to_huge_pages = self.members * self.plane_bytes // 64
         for member in range(self.members):
@@ -100,12 +101,11 @@ cdef class Walker:
                 <void**>&herd.flocks, 4096, (agents + FLOCK - 1) // FLOCK * sizeof(Flock)
             ):
                 raise MemoryError
-            herd.planes = <uint32_t*>zeros(words, sizeof(uint32_t))
-            herd.meals = <Pair*>zeros(agents * max(habitat.regrowth, 1), sizeof(Pair))
-            herd.shows_until = <int32_t*>zeros(agents, sizeof(int32_t))
-            herd.feeders = <Pair*>zeros(agents + 1, sizeof(Pair))
-            herd.feeders_before = <int32_t*>zeros(groups + 1, sizeof(int32_t))
-            if words > 4 * agents * habitat.lifespan:
+            herd.planes = <uint8_t*>zeros(self.plane_bytes, 1)
+            herd.meals = <Pair*>zeros(agents * habitat.regrowth + 1, sizeof(Pair))
+            make_feeders(&herd.listed, agents)
+            make_feeders(&herd.banded, agents)
+            if habitat.plane_bytes > 48LL * habitat.lifespan:
                 herd.trail = <int32_t*>zeros(agents * (habitat.lifespan + 1), sizeof(int32_t))
 
     def __dealloc__(self):
@@ -113,9 +113,8 @@ cdef class Walker:
             free(self.herds[member].flocks)
             free(self.herds[member].planes)
             free(self.herds[member].meals)
-            free(self.herds[member].shows_until)
-            free(self.herds[member].feeders)
-            free(self.herds[member].feeders_before)
+            free(self.herds[member].listed.sites)
+            free(self.herds[member].banded.sites)
             free(self.herds[member].trail)
         free(self.herds)
 
@@ -129,7 +128,7 @@ cdef class Walker:
             int64_t[:, ::1] tallies not None, const int64_t[::1] rows=None,
             int16_t[:, ::1] starts=None, int16_t[:, :, ::1] steps=None,
             uint8_t[:, ::1] hits=None, uint8_t[:, ::1] modes=None):
-        """Live endpoints `begin` to `end - 1`; flock.pxi's `Job` describes the arrays.
+        """Live endpoints `begin` to `end - 1`; flock.pxd's `Job` describes the arrays.
 
         Lifetimes can be taken in parts, in order, if no thread has more than one herd.
         """
@@ -146,15 +145,19 @@ cdef class Walker:
         ):
             raise ValueError("the arrays' shapes disagree")
         cdef Shared shared
+        shared.live = self.live
         shared.habitat = habitat
         shared.herds = self.herds
         shared.job = Job(
-            count, begin, end, genomes.shape[2], tallies.shape[1], False, &genomes[0, 0, 0],
-            &chances[0, 0, 0], &keys[0, 0], &tallies[0, 0], NULL, NULL, NULL, NULL, NULL,
+            count, begin, end, genomes.shape[2], tallies.shape[1], False, False,
+            &genomes[0, 0, 0], &chances[0, 0, 0], &keys[0, 0], &tallies[0, 0],
+            NULL, NULL, NULL, NULL, NULL,
         )
-        if habitat.group_size > 1:
-            for agent in range(count * habitat.modes):
-                shared.job.joining |= shared.job.chances[agent * CHANCES + JOIN] > 0
+        for agent in range(count * habitat.modes):
+            shared.job.sensing |= shared.job.chances[agent * CHANCES + CUE] > 0
+            shared.job.joining |= shared.job.chances[agent * CHANCES + JOIN] > 0
+        if shared.job.joining and habitat.group_size == 1:
+            raise ValueError("there is no group to join")
         if rows is not None:
             if starts is None or steps is None or hits is None or modes is None or not (
                 starts.shape[0] == steps.shape[0] == hits.shape[0] == modes.shape[0]
@@ -169,7 +172,7 @@ cdef class Walker:
             shared.job.starts = &starts[0, 0]
             shared.job.steps = &steps[0, 0, 0]
             shared.job.hits = &hits[0, 0]
-            shared.job.modes = &modes[0, 0]
+            shared.job.modes = &modes[0, 0] if habitat.modes > 1 else NULL
         if begin == 0:
             if 0 < self.updates_to_huge_pages <= count * lifespan:
                 self.use_huge_pages()

@@ -2,10 +2,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor._native.crew import Crew
-from evofor._native.terrain import Terrain
+from evofor._native.packing import PackedHabitat
+
+FLOCK_AGENTS: int
+FLOCK_BYTES: int
 
 class Walker:
-    def __init__(self, terrain: Terrain, crew: Crew, groups: int) -> None: ...
+    def __init__(
+        self, lifetimes: object, packed: PackedHabitat, crew: Crew, groups: int
+    ) -> None: ...
     def run(
         self,
         begin: int,

@@ -1,11 +1,11 @@
 """Packs a landscape and its rules for the walker; habitat.pxd gives the layout."""
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
+from habitat cimport MARGIN, NEAR, TILE_BITS, Habitat
 from streams cimport Heading, towards
-from habitat cimport MARGIN, TILE_BITS, Habitat
 
 import numpy as np
 
@@ -31,7 +31,6 @@ cdef extern from *:
     """
     bint has_avx2()
     bint has_avx512()
-    int count_bits "__builtin_popcount"(uint32_t) nogil
 
 
 def supported_paths():
@@ -39,21 +38,28 @@ def supported_paths():
     return ["avx512"] * has_avx512() + ["avx2"] * has_avx2() + ["portable"]
 
 
-cdef inline uint32_t pack_sites(const uint8_t* sites, int count) noexcept nogil:
-    """Up to 32 bytes as bits. One product gathers the truth of eight bytes into its top byte."""
-    cdef uint64_t eights[4]
-    cdef uint64_t low_seven = 0x7F7F7F7F7F7F7F7FULL, truths
-    cdef uint32_t word = 0
-    cdef int k
-    if count < 32:
-        for k in range(count):
-            word |= <uint32_t>(sites[k] != 0) << k
-        return word
-    memcpy(eights, sites, 32)
-    for k in range(4):
-        truths = (((eights[k] & low_seven) + low_seven) | eights[k]) & ~low_seven
-        word |= <uint32_t>((truths * 0x0002040810204081ULL) >> 56) << 8 * k
-    return word
+cdef int64_t pack_row(const uint8_t* sites, int size, uint8_t* row, int stride) noexcept nogil:
+    """Write a row's sites as bits and count them. Products gather eight truths in a top byte."""
+    cdef uint64_t low_seven = 0x7F7F7F7F7F7F7F7FULL, eight
+    cdef int64_t total = 0, strip, y
+    for strip in range(size // 8):
+        memcpy(&eight, sites + 8 * strip, 8)
+        eight = ((((eight & low_seven) + low_seven) | eight) & ~low_seven) >> 7
+        row[strip * stride] = (eight * 0x0102040810204080ULL) >> 56
+        total += (eight * 0x0101010101010101ULL) >> 56
+    for y in range(size & ~7, size):
+        row[(y >> 3) * stride] |= (sites[y] != 0) << (y & 7)
+        total += sites[y] != 0
+    return total
+
+
+cdef void mark_occupied(const Habitat* habitat, uint8_t[:, ::1] tiles) noexcept nogil:
+    cdef uint64_t sites[2]
+    cdef int64_t strip, tile
+    for strip in range(habitat.strips):
+        for tile in range(habitat.tiles):
+            memcpy(sites, habitat.food + strip * habitat.stride + (tile << TILE_BITS), 16)
+            tiles[tile, strip >> 1] *= (sites[0] | sites[1]) == 0
 
 
 cdef void spread_clearance(uint8_t[:, ::1] tiles) noexcept nogil:
@@ -76,57 +82,59 @@ cdef void spread_clearance(uint8_t[:, ::1] tiles) noexcept nogil:
 
 cdef void tabulate_offsets(Habitat* habitat) noexcept:
     cdef int k, dx, dy, bit, rank, square
-    for k in range(512):
-        if k != 8 * 32 + 16:
-            habitat.near[k] = towards((k >> 5) - 8, (k & 31) - 16)
+    for dx in range(-NEAR, NEAR):
+        habitat.near_squares[NEAR + dx] = min(dx * dx, 255) if abs(dx) <= habitat.radius else 255
+        for dy in range(-NEAR, NEAR):
+            if dx or dy:
+                habitat.near[NEAR + dx][NEAR + dy] = towards(dx, dy)
     for rank, square in enumerate((1, 2, 4, 5, 8, 9, 10, 13)):
         for k in range(64):
             dx, dy = k // 8 - 4, k % 8 - 4
-            if dx * dx + dy * dy == square < (habitat.radius + 1) * (habitat.radius + 1):
+            if dx * dx + dy * dy == square and max(dx, -dx, dy, -dy) <= habitat.radius:
                 habitat.close[k] = towards(dx, dy)
                 habitat.close_rings.sites |= 1ULL << k
                 for bit in range(3):
                     habitat.close_rings.nearer[bit] |= <uint64_t>(~rank >> bit & 1) << k
 
 
-cdef class Terrain:
+def plane_bytes(int64_t size):
+    """The memory of one bit for each site of a map, in whole cache lines."""
+    return (((size + 7) // 8 + 4) * (size + MARGIN) + MARGIN + 63) // 64 * 64
+
+
+cdef class PackedHabitat:
     cdef Habitat state
     cdef object arrays
-    cdef readonly object habitat
+    cdef readonly object capsule
 
     def __cinit__(self, const uint8_t[:, ::1] landscape not None,
                   const double[:, ::1] turns not None, config):
         cdef Habitat* habitat = &self.state
-        cdef int size = config.size, x, strip
+        cdef int size = config.size, x
         if not size == landscape.shape[0] == landscape.shape[1]:
             raise ValueError("the landscape does not have the config's size")
         habitat.size = size
-        habitat.stride = size + 2 * MARGIN
-        habitat.strips = (size + 31) // 32
-        habitat.tiles = 2 * habitat.strips
-        habitat.plane_words = <int64_t>(habitat.strips + 2) * habitat.stride
-        habitat.origin = habitat.stride + MARGIN
+        habitat.stride = size + MARGIN
+        habitat.strips = (size + 7) // 8
+        habitat.tiles = (habitat.strips + 1) // 2
+        habitat.plane_bytes = plane_bytes(size)
+        habitat.origin = 2 * habitat.stride + MARGIN
 
-        cdef uint32_t[::1] food = np.zeros(habitat.plane_words, np.uint32)
+        cdef uint8_t[::1] food = np.zeros(habitat.plane_bytes, np.uint8)
         cdef int64_t[::1] before = np.zeros(size + 1, np.int64)
         cdef uint8_t[:, ::1] clearance = np.full((habitat.tiles, habitat.tiles), 255, np.uint8)
-        cdef uint32_t word
-        cdef int64_t total = 0
-        with nogil:
-            for x in range(size):
-                for strip in range(habitat.strips):
-                    word = pack_sites(&landscape[x, 32 * strip], size - 32 * strip)
-                    food[habitat.origin + strip * habitat.stride + x] = word
-                    total += count_bits(word)
-                    clearance[x >> TILE_BITS, 2 * strip] *= (word & 0xFFFF) == 0
-                    clearance[x >> TILE_BITS, 2 * strip + 1] *= (word >> 16) == 0
-                before[x + 1] = total
-            spread_clearance(clearance)
         self.arrays = food, before, clearance, turns
         habitat.food = &food[habitat.origin]
         habitat.food_before = &before[0]
         habitat.clearance = &clearance[0, 0]
         habitat.turns = <const Heading*>&turns[0, 0]
+        with nogil:
+            for x in range(size):
+                before[x + 1] = before[x] + pack_row(
+                    &landscape[x, 0], size, &food[habitat.origin + x], habitat.stride
+                )
+            mark_occupied(habitat, clearance)
+            spread_clearance(clearance)
 
         habitat.seed = config.seed
         habitat.lifespan = config.lifespan
@@ -140,4 +148,4 @@ cdef class Terrain:
         habitat.stop_on_encounter = config.stop_on_encounter
         habitat.wrap_sensing = config.wrap_sensing
         tabulate_offsets(habitat)
-        self.habitat = PyCapsule_New(habitat, b"Habitat", NULL)
+        self.capsule = PyCapsule_New(habitat, b"Habitat", NULL)

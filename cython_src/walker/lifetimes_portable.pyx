@@ -1,0 +1,3 @@
+"""The walker's loops, built for the portable path."""
+
+include "lifetimes.pxi"

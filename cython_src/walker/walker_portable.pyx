@@ -1,3 +1,0 @@
-"""The walker, built for the portable path."""
-
-include "walker.pxi"

@@ -1,1 +1,0 @@
-from evofor._native.walker_portable import Walker as Walker
