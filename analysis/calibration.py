@@ -1,9 +1,11 @@
 """How often `--bootstrap` decides on synthetic tracks, and how often it decides wrongly."""
 
 import argparse
+from typing import Any
 
-from evofor.stats.bootstrap import is_decided
-from evofor.stats.validation import SETS, confusion, validate
+import evofor
+
+SETS = ("intermittent", "levy", "hard_levy")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--tracks", type=int, default=500, help="of each set")
@@ -13,26 +15,16 @@ parser.add_argument("--seed", type=int, default=0)
 parser.add_argument("--workers", type=int)
 
 
-def report(points: int, **options: int) -> None:
-    table = validate(points=points, sets=SETS, **options)
-    too_short = table[table["reason"].str.startswith("too short to decide")]
-    for name, row in confusion(table).iterrows():
+def report(points: int, **options: Any) -> None:
+    table = evofor.validate(points=points, sets=SETS, **options)
+    models = table.groupby("set")["model"].first()
+    for name, row in evofor.confusion(table).iterrows():
         total, decided = row.drop("right_sign").sum(), row["intermittent"] + row["levy"]
-        line = (
+        print(
             f"{points:,} points, {name}: Γ has the right sign for {row['right_sign']} of {total}; "
-            f"{decided} are decided, {decided - row[SETS[name][0]]} of them wrongly"
+            f"{decided} are decided, {decided - row[models[name]]} of them wrongly",
+            flush=True,
         )
-        if len(withheld := too_short[too_short["set"] == name]):
-            wrong = [
-                verdict != path.model
-                for path in withheld.itertuples()
-                for verdict in ["intermittent" if path.score > 0 else "levy"]
-                if is_decided(
-                    verdict, path.distance_intermittent, path.distance_levy, path.pairs_min
-                )
-            ]
-            line += f" (with no least length: {len(wrong)}, {sum(wrong)} of them wrongly)"
-        print(line, flush=True)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 import evofor
-from evofor.model.habitat import Habitat, endpoints
 
 SAMPLE = range(-500, 0, 50)  # generations whose best agents are replayed
 LIFETIMES = range(-100, 0)
@@ -15,20 +14,22 @@ LIFETIMES = range(-100, 0)
 
 def handedness(path: Path) -> dict[str, object]:
     """A cue-off run's lean to one side, and its Γ before and after half its turns are mirrored."""
-    with evofor.open_run(path) as run, Habitat(run.landscape, run.config) as habitat:
+    with evofor.open_run(path) as run:
         bins, scores = run.config.angle_bins, []
         for generation in (run.generations + offset for offset in SAMPLE):
-            genome = run.genomes(generation)[None, run.best_agent[generation]]
+            genome = run.best_genome(generation)[None]
             mirrored, loci = genome.copy(), np.argsort(genome[0, 2])[::2]
             mirrored[0, 2, loci] = (bins - genome[0, 2, loci]) % bins
-            lives = (habitat.replay(genes, generation, 0) for genes in (genome, mirrored))
-            paths = (endpoints(life.starts[0], life.steps[0]) for life in lives)
-            scores.append([evofor.classify(xy).score for xy in paths])
-        turns = 2 * np.pi / bins * run.genome_history(SAMPLE.start)[:, :, 2]
+            lives = (
+                evofor.walk(run.landscape, genes, run.config, generation=generation)
+                for genes in (genome, mirrored)
+            )
+            scores.append([evofor.classify(life.xy[0]).score for life in lives])
+        turns = run.gene_counts(SAMPLE.start)["turn"].sum(axis=(0, 1))
         score, score_mirrored = np.mean(scores, axis=0)
         return {
             "landscape": run.config.landscape,
-            "lean": abs(np.sin(turns).mean()),
+            "lean": abs(np.average(np.sin(2 * np.pi / bins * np.arange(bins)), weights=turns)),
             "score": score,
             "score_mirrored": score_mirrored,
         }

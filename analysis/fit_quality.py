@@ -15,8 +15,8 @@ from scipy.optimize import least_squares
 from scipy.stats import qmc
 
 import evofor
-from evofor.stats.validation import SETS, synthetic_path
 
+SETS = ("intermittent", "levy", "hard_levy")
 LANDSCAPES = ("uniform", "levy:1.0", "levy:2.0", "levy:3.0")
 LENGTH, RATE, TIME = (1e-9, 1e9), (1e-7, 1e6), (1e-6, 1e7)
 # For each model: its moments, then its parameters' bounds and the ranges of their starting values.
@@ -41,8 +41,8 @@ def paths(count: int) -> Iterator[tuple[str, np.ndarray]]:
                 for generation in np.linspace(0, 599, count // 2 // len(LANDSCAPES), dtype=int):
                     yield f"{landscape}, generation {generation}", run.trajectory(generation)
     for index in range(count // 2):
-        name = list(SETS)[index % len(SETS)]
-        yield f"{name} {index}", synthetic_path(name, index, 8001)[0]
+        name = SETS[index % len(SETS)]
+        yield f"{name} {index}", evofor.synthetic_path(name, index, 8001)[0]
 
 
 def slow_loss(model: str, curves: Any, starts: int) -> float:

@@ -6,52 +6,53 @@ Writes DIR/report/index.html, with a scorecard. Stop it at any time; the same co
 import argparse
 import os
 import sys
-from functools import partial
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import pandas as pd
+from finishing import finish
+from loky import ProcessPoolExecutor
 from scorecard import scorecard
 
 import evofor
-from evofor.campaign.folder.manifest import run_path
-from evofor.cli.campaign_text import campaign_progress
-from evofor.cli.report import conclude, stage_progress
-from evofor.report.workers import Workers
 
 VALIDATION_TRACKS = 1000
 
 
-def switch_cue_off(folder: Path, statuses: list, workers: int | None) -> None:
+def replay_without_cue(source: Path) -> None:
+    """The report needs only each generation's best agent, so the other genomes are not copied."""
+    target = source.parents[1] / "cue_off" / source.name
+    evofor.reevaluate(source, target, workers=1, p_cue=0, record="best")
+
+
+def switch_cue_off(runs: pd.DataFrame, workers: int | None) -> None:
     """Replay every replicate of the main setting, since the outcome varies widely between runs."""
     usual = evofor.Config()
-    names = [
-        status.run.name
-        for status in statuses
-        if status.state == "finished"
-        and not {"size", "density", "fitness"} & set(status.run.config.differences(usual))
-    ]
-    replay = partial(evofor.reevaluate, workers=1, p_cue=0)
-    tasks = [partial(replay, run_path(folder, n), folder / "cue_off" / f"{n}.h5") for n in names]
-    with stage_progress(quiet=False) as progress, Workers(workers, progress) as pool:
-        pool.run("runs replayed without the cue", tasks)
+    main = (runs["size"] == usual.size) & (runs["density"] == usual.density)
+    sources = list(map(Path, runs["source"][main & (runs["fitness_function"] == usual.fitness)]))
+    with ProcessPoolExecutor(workers) as pool, evofor.stage_progress() as show:
+        for done, _ in enumerate(pool.map(replay_without_cue, sources), 1):
+            if show:
+                show("runs replayed without the cue", done, len(sources))
 
 
 def reproduce(campaign: str, folder: Path, workers: int | None, validation: int) -> int:
-    with campaign_progress(quiet=False) as progress:
-        statuses = evofor.run_campaign(campaign, folder, workers, progress=progress)
-    switch_cue_off(folder, statuses, workers)
-    with stage_progress(quiet=False) as stages:
+    switch_cue_off(finish(campaign, folder, workers), workers)
+    with evofor.stage_progress() as progress:
         report = evofor.write_report(
             folder,
             folder / "report",
             title="Evolutionary foraging in grids: a reproduction",
             validation=validation,
             workers=workers,
-            progress=stages,
-            _preface=scorecard,
+            progress=progress,
+            preface=scorecard,
         )
-    return conclude(report) or int(any(status.state != "finished" for status in statuses))
+    for omission in report.omissions:
+        print(f"evofor: left out {omission.describe()}", file=sys.stderr)
+    print(report.page)
+    return int(any(omission.is_fault for omission in report.omissions))
 
 
 def main() -> int:

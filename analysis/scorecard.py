@@ -1,30 +1,28 @@
-"""Every published value beside ours, with and without trapped runs."""
+"""Every published value beside ours, with and without trapped runs.
+
+Ours are read from the report's own tables.
+"""
 
 import csv
+import functools
 import math
+import statistics
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from agreement import RULE, is_within, outcome
 
 import evofor
-from evofor.report.conditions import Condition, Estimate, estimate
-from evofor.report.content import Column, Section, Table
-from evofor.report.measure.study import Study
-from evofor.report.sections.tables import (
-    ablation_cells,
-    across_sizes_cells,
-    replay_cells,
-    replay_pairs,
-)
-from evofor.stats.validation import confusion, recovery
+from evofor import Column, Section, Table
 
 SIZES, DENSITIES = (211, 503, 1009), (0.005, 0.01, 0.3, 0.45)
 CUE_OFF = "p_cue = 0"
 MAPS = 40  # drawn afresh for the spread of occupancy, which a run's one map cannot give
-SELECTIONS = {"all": True, "untrapped": False}
+SELECTIONS = ("all", "untrapped")
+MAIN = {"size": 503, "density": 0.15, "fitness_function": "product", "evaluated_with": ""}
 TABLES = {
     "model_comparison": "Model comparison",
     "occupancy": "Realised occupancy",
@@ -62,79 +60,80 @@ def read_published(name: str) -> list[dict[str, str]]:
 class Results:
     """Our counterparts of the published values, from all runs or from the untrapped ones."""
 
-    def __init__(self, study: Study, with_trapped: bool) -> None:
-        assert study.design is not None
-        self._study, self._design, self._with_trapped = study, study.design, with_trapped
+    def __init__(self, tables: dict[str, pd.DataFrame], selection: str) -> None:
+        self._tables, self._with_trapped = tables, selection == "all"
 
-    def conditions(self, landscape: str = "", **setting: Any) -> list[Condition]:
-        setting = {
-            "size": 503,
-            "density": 0.15,
-            "fitness": "product",
-            "evaluated_with": "",
-        } | setting
-        return [
-            condition
-            for condition in self._design.conditions
-            if landscape in ("", condition.landscape.key)
-            and all(condition[key] == value for key, value in setting.items())
-        ]
+    def rows(self, table: str, **keys: Any) -> pd.DataFrame:
+        """Those of the main setting, but for `keys`. A key without a column does not vary."""
+        rows = self._tables.get(table, pd.DataFrame({"trapped": []}))
+        for key, value in (MAIN | keys).items():
+            if key in rows and not (key == "size" and table.endswith("across_sizes")):
+                rows = rows[rows[key] == value]
+            elif key in MAIN and value != MAIN[key]:
+                rows = rows[:0]
+        if not self._with_trapped:
+            return rows[~rows["trapped"].astype(bool)]
+        return rows[rows["selection"] == "all"] if "selection" in rows else rows
 
-    def runs(self, landscape: str = "", **setting: Any) -> list[Any]:
-        conditions = self.conditions(landscape, **setting)
-        return [run for condition in conditions for run in condition.select(self._with_trapped)]
-
-    def value(self, row: dict[str, str]) -> tuple[Estimate, int]:
-        """Our estimate of one published value, and the number of runs or maps behind it."""
-        landscape, quantity = row["landscape"], row["quantity"]
-        match row["table"]:
-            case "model_comparison":
-                runs = self.runs(landscape, size=int(row["size"]))
-                return estimate(runs, quantity), len(runs)
+    def value(self, published: dict[str, str]) -> tuple[float, float, int]:
+        """Our mean and deviation for a published value, and the runs or maps behind them."""
+        landscape, name = published["landscape"], published["quantity"]
+        match published["table"]:
             case "occupancy":
-                config = evofor.Config(
-                    landscape=landscape, density=float(row["density"]), size=int(row["size"])
+                keys = landscape, float(published["density"]), int(published["size"])
+                return *occupancy(*keys, MAPS), MAPS
+            case "model_comparison":
+                rows = self.rows(
+                    "model_comparison", landscape=landscape, size=int(published["size"])
                 )
-                maps = (evofor.make_landscape(config.replace(seed=seed)) for seed in range(MAPS))
-                return Estimate.of(land.mean() for land in maps), MAPS
             case "ablation":
-                product, energy = self.runs(landscape), self.runs(landscape, fitness="energy")
-                used = {"eta_coverage_product": product, "retained_percent": product + energy}
-                return ablation_cells(product, energy)[quantity], len(used.get(quantity, energy))
+                rows = self.rows("ablation", landscape=landscape)
+                if name != "retained_percent":
+                    fitness = "product" if name == "eta_coverage_product" else "energy"
+                    runs = self.rows("runs", landscape=landscape, fitness_function=fitness)
+                    rows = rows.assign(runs=len(runs))
             case "cue_off":
-                replayed = self.conditions(landscape, evaluated_with=CUE_OFF)
-                pairs = replay_pairs(self._design, replayed[0]) if replayed else {}
-                runs = [run for run in pairs if self._with_trapped or not run.trapped]
-                name = quantity.replace("cue_on", "evolved").replace("cue_off", "replayed")
-                return replay_cells(pairs, runs)[name], len(runs)
+                rows = self.rows("replays", landscape=landscape, evaluated_with=CUE_OFF)
+                name = name.replace("cue_on", "evolved").replace("cue_off", "replayed")
             case _:
-                sizes = [self.runs(landscape, size=size) for size in SIZES]
-                return across_sizes_cells(sizes)[quantity], sum(map(len, sizes))
+                rows = self.rows("waiting_times_across_sizes", landscape=landscape)
+        if rows.empty:
+            return math.nan, math.nan, 0
+        mean, sd, runs = rows[[name, f"{name}_sd", "runs"]].astype(float).iloc[0]
+        return mean, sd, int(runs)
 
     def values(self, quantity: str) -> list[float]:
         """Every value of ours that a statement of the text is about."""
-        sizes = [run for size in SIZES for run in self.runs(size=size)]
-        synthetic = self._study.validation.get(100_000)
-        if quantity == "classified_rightly":
-            return [] if synthetic is None else confusion(synthetic)["right_sign"].tolist()
-        if quantity.startswith("recovery_"):
-            column = quantity.removeprefix("recovery_")
-            return [] if synthetic is None else recovery(synthetic)[column].tolist()
-        name, runs = {
-            "score_replicates": ("score", self.runs()),
-            "score_sizes": ("score", self.runs(size=211) + self.runs(size=1009)),
-            "score_densities": ("score", [r for d in DENSITIES for r in self.runs(density=d)]),
-            "score_ablation": ("score_late", self.runs(fitness="energy")),
-            "score_cue_off": ("score", self.runs(evaluated_with=CUE_OFF)),
+        if quantity == "classified_rightly" or quantity.startswith("recovery_"):
+            table, name = "validation_recovery", quantity.removeprefix("recovery_")
+            if quantity == "classified_rightly":
+                table, name = "validation_verdicts", "right_sign"
+            rows = self._tables.get(table)
+            return [] if rows is None else rows[name][rows["points"] == 100_000].tolist()
+        sizes = [{"size": size} for size in SIZES]
+        statements: dict[str, tuple[str, list[dict[str, Any]]]] = {
+            "score_replicates": ("score", [{}]),
+            "score_sizes": ("score", [{"size": 211}, {"size": 1009}]),
+            "score_densities": ("score", [{"density": density} for density in DENSITIES]),
+            "score_ablation": ("score_late", [{"fitness_function": "energy"}]),
+            "score_cue_off": ("score", [{"evaluated_with": CUE_OFF}]),
             "r2_intermittent": ("r2_intermittent", sizes),
-            "plateau": ("plateau", self.runs()),
+            "plateau": ("plateau", [{}]),
             "median_speed": ("best_median_speed", sizes),
-        }[quantity]
-        return [run[name] for run in runs]
+        }
+        name, settings = statements[quantity]
+        return [v for keys in settings for v in self.rows("runs", **keys)[name].astype(float)]
 
 
-def scorecard(study: Study) -> Iterator[Section]:
-    results = {name: Results(study, with_trapped) for name, with_trapped in SELECTIONS.items()}
+@functools.cache
+def occupancy(landscape: str, density: float, size: int, maps: int) -> tuple[float, float]:
+    config = evofor.Config(landscape=landscape, density=density, size=size)
+    shares = [evofor.make_landscape(config.replace(seed=seed)).mean() for seed in range(maps)]
+    return statistics.fmean(shares), statistics.stdev(shares)
+
+
+def scorecard(ours: dict[str, pd.DataFrame]) -> Iterator[Section]:
+    results = {selection: Results(ours, selection) for selection in SELECTIONS}
     rows = [_compare(row, results) for row in read_published("published.csv")]
     statements = [_check(row, results) for row in read_published("published_statements.csv")]
     spread = (
@@ -157,17 +156,22 @@ def _compare(published: dict[str, str], results: dict[str, Results]) -> dict[str
         "where": ", ".join(filter(None, [landscape, where])),
         "size": int(published["size"]) if published["size"] else None,
         "density": float(published["density"]),
-        "published": Estimate(float(value), float(sd or math.nan)),
+        "published": (float(value), float(sd or math.nan)),
         "published_text": f"{value} ± {sd}" if sd else value,
     }
     digits = min(len(value.partition(".")[2]) + 1, 4) - (float(value) >= 1)
-    found = None
     for selection, ours in results.items():
-        mean, n = found = found if found and quantity == "occupancy" else ours.value(published)
-        text = " ± ".join(f"{part:.{digits}f}" for part in mean if not math.isnan(part))
-        row |= {selection: mean, f"{selection}_text": text or None, f"{selection}_n": n}
+        mean, deviation, n = ours.value(published)
+        text = " ± ".join(
+            f"{part:.{digits}f}" for part in (mean, deviation) if not math.isnan(part)
+        )
+        row |= {
+            selection: (mean, deviation),
+            f"{selection}_text": text or None,
+            f"{selection}_n": n,
+        }
         row[f"{selection}_outcome"] = outcome(
-            value, float(sd or 0), *mean, quantity.startswith("r2")
+            value, float(sd or 0), mean, deviation, quantity.startswith("r2")
         )
     agrees = all(row[f"{selection}_outcome"] == "agrees" for selection in results)
     return row | {"mark": "" if agrees else "warning"}
@@ -189,13 +193,12 @@ def _check(published: dict[str, str], results: dict[str, Results]) -> dict[str, 
 
 def _tally(rows: list[dict[str, Any]]) -> Table:
     groups = {title: [r for r in rows if r["table"] == name] for name, title in TABLES.items()}
-    tallies = [
-        {"table": title, "selection": selection, "values": len(group)}
-        | {word.replace(" ", "_"): counts[word] for word in _OUTCOMES}
-        for title, group in (groups | {"All tables": rows}).items()
-        for selection in SELECTIONS
-        for counts in [Counter(row[f"{selection}_outcome"] for row in group)]
-    ]
+    tallies = []
+    for title, group in (groups | {"All tables": rows}).items():
+        for selection in SELECTIONS:
+            counts = Counter(row[f"{selection}_outcome"] for row in group)
+            row = {"table": title, "selection": selection, "values": len(group)}
+            tallies.append(row | {word.replace(" ", "_"): counts[word] for word in _OUTCOMES})
     columns = [Column("table", "Published table"), Column("selection", "Runs")]
     columns += [Column(w.replace(" ", "_"), w.capitalize(), "d") for w in ("values", *_OUTCOMES)]
     caption = (

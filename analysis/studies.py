@@ -14,7 +14,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from study import cue, rules, strategies, traps
 
 import evofor
-from evofor.report.figures import style
 
 STUDIES = {"cue": cue, "rules": rules, "strategies": strategies, "traps": traps}
 
@@ -29,7 +28,7 @@ def main() -> int:
             study = STUDIES[name]
             table = study.measure(study.CAMPAIGN, args.output)
             table.to_csv(args.output / f"{name}.csv", index=False)
-            style.save(partial(study.draw, table), args.output / name)
+            evofor.save_figure(partial(study.draw, table), args.output / name)
             print(study.__doc__, study.summarise(table).round(4).to_string(), "", sep="\n")
     except evofor.EvoforError as error:
         print(f"evofor: {error}", file=sys.stderr)

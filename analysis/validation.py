@@ -2,7 +2,7 @@
 
 import argparse
 
-from evofor.stats.validation import confusion, recovery, validate
+from evofor import confusion, recovery, validate
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--tracks", type=int, default=1000, help="of each set")

@@ -3,17 +3,18 @@
 from pathlib import Path
 
 import pandas as pd
+from finishing import finish
 from matplotlib.figure import Figure
 
-from evofor.report.figures import style
-from study.replicates import classified, evolved, landscapes, plot_replicates, replicate_legend
+import evofor
+from study.replicates import WIDTH, classified, landscapes, plot_replicates, replicate_legend
 
 CAMPAIGN = "study_cue"
-QUANTITIES = {"score": "Γ", "score_lifted": "Γ with γ up to 20", "eta_energy": style.ETA_E}
+QUANTITIES = {"score": "Γ", "score_lifted": "Γ with γ up to 20", "eta_energy": r"$\eta_\mathrm{E}$"}
 
 
 def measure(campaign: str, folder: Path) -> pd.DataFrame:
-    return classified(evolved(campaign, folder))
+    return classified(finish(campaign, folder))
 
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
@@ -31,9 +32,10 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def draw(table: pd.DataFrame) -> Figure:
-    figure, axes = style.panels(1, len(QUANTITIES), height=2.7)
+    figure = Figure((WIDTH, 2.86))
+    axes = figure.subplots(1, len(QUANTITIES))
     looks = landscapes(table)
-    for panel, (column, label) in zip(axes[0], QUANTITIES.items(), strict=True):
+    for panel, (column, label) in zip(axes, QUANTITIES.items(), strict=True):
         for (name, p_cue), runs in table.groupby(["landscape", "p_cue"]):
             land, fill = looks[name], {} if p_cue else {"markerfacecolor": "white"}
             x = land.order + (-0.2 if p_cue else 0.2)
@@ -41,6 +43,6 @@ def draw(table: pd.DataFrame) -> Figure:
         panel.set_xticks(range(len(looks)), [land.label for land in looks.values()], rotation=45)
         panel.set_ylabel(label)
         if column != "eta_energy":
-            style.score_scale(panel, "y", table[column])
+            evofor.score_scale(panel, "y", table[column])
     replicate_legend(figure, "evolved with the cue", "evolved without it")
     return figure

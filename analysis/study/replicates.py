@@ -1,33 +1,18 @@
-"""What the studies share: a campaign's runs, one row each, and intervals across replicates."""
+"""What the studies share: each run's Γ, intervals across replicates, and a look."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from scipy import stats
 
 import evofor
-from evofor.campaign.folder.manifest import run_path
-from evofor.cli.campaign_text import campaign_progress
-from evofor.report.figures import style
-from evofor.report.palette import Landscape, paint
 
-
-def evolved(campaign: str, folder: Path) -> pd.DataFrame:
-    """Finish a campaign. Returns each run's path, replicate number, config and summary."""
-    with campaign_progress(quiet=False) as progress:
-        statuses = evofor.run_campaign(campaign, folder, progress=progress)
-    rows = []
-    for status in statuses:
-        with evofor.open_run(run_path(folder, status.run.name)) as run:
-            names = {"source": str(run.path), "replicate": status.run.replicate}
-            rows.append(names | run.config.to_dict() | asdict(run.summary()))
-    return pd.DataFrame(rows)
+WIDTH, INK = 7.2, "#222222"  # as in a report
 
 
 def classified(runs: pd.DataFrame) -> pd.DataFrame:
@@ -50,14 +35,17 @@ def half_width(values: Iterable[float]) -> float:
     return float(stats.t.ppf(0.975, len(sample) - 1) * stats.sem(sample))
 
 
-def landscapes(table: pd.DataFrame) -> dict[str, Landscape]:
-    return paint(evofor.Config(landscape=name) for name in table["landscape"].unique())
+def landscapes(table: pd.DataFrame) -> dict[str, evofor.LandscapeStyle]:
+    return evofor.landscape_styles(
+        evofor.Config(landscape=name) for name in table["landscape"].unique()
+    )
 
 
 def replicate_legend(figure: Figure, filled: str, hollow: str) -> None:
     dot = {"marker": "o", "linestyle": "none", "markeredgewidth": 0.6}
-    keys = [style.key(filled, **dot), style.key(hollow, markerfacecolor="white", **dot)]
-    style.legend(figure, [*keys, style.key("median of the runs")])
+    looks: list[dict[str, Any]] = [dot, dot | {"markerfacecolor": "white"}, {}]
+    keys = [Line2D([], [], color=INK, **look) for look in looks]
+    figure.legend(keys, [filled, hollow, "median of the runs"], loc="outside upper center", ncols=3)
 
 
 def plot_replicates(axes: Axes, x: float, values: pd.Series, colour: str, **look: Any) -> None:

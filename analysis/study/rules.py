@@ -3,17 +3,17 @@
 from pathlib import Path
 
 import pandas as pd
+from finishing import finish
 from matplotlib.figure import Figure
 
-from evofor.report.figures import style
 from study.cue import QUANTITIES
-from study.replicates import classified, evolved, landscapes, plot_replicates, replicate_legend
+from study.replicates import WIDTH, classified, landscapes, plot_replicates, replicate_legend
 
 CAMPAIGN = "study_rules"
 
 
 def measure(campaign: str, folder: Path) -> pd.DataFrame:
-    return classified(evolved(campaign, folder))
+    return classified(finish(campaign, folder))
 
 
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
@@ -26,7 +26,8 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
 def draw(table: pd.DataFrame) -> Figure:
     looks = landscapes(table)
     delays = sorted(table["regrowth"].unique(), key=lambda delay: delay or float("inf"))
-    figure, axes = style.panels(len(looks), len(QUANTITIES), height=4.2, sharex=True, sharey="col")
+    figure = Figure((WIDTH, 4.36))
+    axes = figure.subplots(len(looks), len(QUANTITIES), squeeze=False, sharex=True, sharey="col")
     for row, (name, land) in zip(axes, looks.items(), strict=True):
         groups = table[table["landscape"] == name].groupby(["regrowth", "stop_on_encounter"])
         for panel, (column, label) in zip(row, QUANTITIES.items(), strict=True):

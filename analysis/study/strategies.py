@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from finishing import finish
 from matplotlib.figure import Figure
 
 import evofor
-from evofor.report.figures import style
-from study.replicates import evolved, half_width, landscapes
+from study.replicates import WIDTH, half_width, landscapes
 
 CAMPAIGN = "replicates"
 LOCI = 3600  # enough to hold a distribution, and a multiple of the 36 turns
@@ -55,7 +55,7 @@ def mean_fitness(genomes: Any, config: evofor.Config, first_seed: int) -> Any:
 def measure(campaign: str, folder: Path) -> pd.DataFrame:
     """Choose each family's best and each run's champion on the same maps; test on others."""
     rows = []
-    for landscape, runs in evolved(campaign, folder).groupby("landscape"):
+    for landscape, runs in finish(campaign, folder).groupby("landscape"):
         with evofor.open_run(runs["source"].iloc[0]) as run:
             config = run.config
         pool = pd.DataFrame(candidates(config), columns=["strategy", "parameters", "genome"])
@@ -85,10 +85,11 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
 
 def draw(table: pd.DataFrame) -> Figure:
     looks, summary = landscapes(table), summarise(table[table["strategy"] != CHAMPION])
-    figure, axes = style.panels(1, len(looks), height=2.1, sharex=True, sharey=True)
+    figure = Figure((WIDTH, 2.1))
+    axes = figure.subplots(1, len(looks), squeeze=False, sharex=True, sharey=True)
     for panel, (name, land) in zip(axes[0], looks.items(), strict=True):
         rows = summary.loc[name]
-        panel.axvline(0, color=style.FAINT, linewidth=0.6)
+        panel.axvline(0, color="0.73", linewidth=0.6)
         panel.errorbar(-rows["lead"], rows.index, xerr=rows["interval"], fmt="o", color=land.colour)
         panel.set_title(land.label)
     axes[0, 0].invert_yaxis()

@@ -6,17 +6,16 @@ from functools import partial
 from pathlib import Path
 
 from evofor.cli.classify_summary import summary_lines
-from evofor.cli.method_flags import parse_lags, parse_last
-from evofor.cli.omissions import omission_lines
+from evofor.cli.method_flags import add_method_arguments, chosen_method
+from evofor.cli.omissions import print_omissions
 from evofor.cli.progress import stage_progress
 from evofor.cli.track_options import add_track_arguments, track_options
 from evofor.errors import InputError
-from evofor.report.inputs import Inputs, Omission, find_inputs, why_nothing
-from evofor.stats.bulk import Classified, classify_many
+from evofor.results.inputs import Inputs, Omission, find_inputs, left_out, why_nothing
+from evofor.stats.bulk import classify_many
 from evofor.stats.cluster import SlurmWorkers
 from evofor.stats.curves import curve_table
 from evofor.stats.export import check_table_path, save_table
-from evofor.stats.method import Method
 from evofor.text import printable
 from evofor.tracks import read_tracks
 
@@ -34,37 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("paths", nargs="+", metavar="PATH", help="run files, tracking files, folders or globs")
     add("-o", "--output", type=Path, metavar="FILE", help="write the table, as .csv or .h5")
-    add(
-        "--last",
-        type=parse_last,
-        default=500,
-        metavar="N",
-        help='generations of each run, or "all" (default: 500)',
-    )
     add("--curves", type=Path, metavar="FILE", help="write the tracks' moments and pairs by lag")
     add("-q", "--quiet", action="store_true", help="show no progress")
-    add = parser.add_argument_group("method").add_argument
-    add(
-        "--lags",
-        type=parse_lags,
-        metavar="LIST",
-        help="in frames, such as 1-10,15,20 (default: the paper's 28)",
-    )
-    add(
-        "--levy-max-exponent",
-        type=float,
-        default=2.0,
-        metavar="G",
-        help="bound on γ, up to 20 (default: 2)",
-    )
-    add(
-        "--bootstrap",
-        type=int,
-        default=0,
-        metavar="N",
-        help="check each verdict on N simulations of each model; 100 is enough",
-    )
-    add("--seed", type=int, default=0, metavar="N", help="of those simulations (default: 0)")
+    add_method_arguments(parser)
     add = parser.add_argument_group("where it runs").add_argument
     add(
         "--workers",
@@ -79,12 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    method = Method(
-        lags=args.lags,
-        levy_max_exponent=args.levy_max_exponent,
-        bootstrap=args.bootstrap,
-        seed=args.seed,
-    )
+    method = chosen_method(args)
     scheduler, options, sources = _scheduler(args), track_options(args), find_inputs(args.paths)
     _check_outputs(args.output, args.curves, sources)
     tracks, omissions = {}, list(sources.omissions)
@@ -107,11 +73,10 @@ def main(args: argparse.Namespace) -> int:
             progress=progress and partial(progress, "classified"),
             **vars(method),
         )
-    omissions += _left_out(sources.runs, result)
+    omissions += left_out(sources.runs, result)
     if result.table.empty and len(omissions) <= 1:
         raise InputError(why_nothing(omissions))
-    for line in omission_lines(omissions, all_faults=True):
-        print(line, file=sys.stderr)
+    status = print_omissions(omissions, all_faults=True)
     if result.table.empty:
         raise InputError(f"none of the {len(omissions):,} files is usable")
     if args.output:
@@ -119,17 +84,7 @@ def main(args: argparse.Namespace) -> int:
     if args.curves and tracks:
         save_table(curve_table(tracks, method), args.curves)
     print("\n".join(summary_lines(result.table, method)))
-    return int(any(omission.is_fault for omission in omissions))
-
-
-def _left_out(runs: list[Path], result: Classified) -> list[Omission]:
-    """A run without rows is a copy or has failed, and the failures are in the order of the runs."""
-    read = {*result.table["source"].unique(), *result.duplicates}
-    unread = [path for path in runs if str(path) not in read]
-    return [
-        *(Omission.unreadable(*pair) for pair in zip(unread, result.failures, strict=True)),
-        *(Omission.duplicate(*pair) for pair in result.duplicates.items()),
-    ]
+    return status
 
 
 def _check_outputs(table: Path | None, curves: Path | None, sources: Inputs) -> None:

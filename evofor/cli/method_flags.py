@@ -1,8 +1,31 @@
-"""The values of the flags that `classify` and `report` share."""
+"""The classifier's flags, which `classify`, `report` and `table` share."""
 
 import argparse
+from typing import Any
 
-from evofor.stats.method import MAX_LAGS
+from evofor.stats.method import DEFAULT, LAST, MAX_LAGS, Method
+
+
+def add_method_arguments(parser: argparse.ArgumentParser) -> None:
+    flags: dict[str, tuple[Any, str, str]] = {
+        "last": (
+            parse_last,
+            "N",
+            'each run\'s last N generations, or "all" (default: %(default)s)',
+        ),
+        "lags": (parse_lags, "LIST", "in frames, such as 1-10,15,20 (default: the paper's 28)"),
+        "levy_max_exponent": (float, "G", "bound on γ, up to 20 (default: %(default)g)"),
+        "bootstrap": (int, "N", "check each verdict on N simulations of each model; 100 is enough"),
+        "seed": (int, "N", "of those simulations (default: %(default)s)"),
+    }
+    add, defaults = parser.add_argument_group("method").add_argument, vars(DEFAULT) | {"last": LAST}
+    for name, (kind, metavar, text) in flags.items():
+        flag = "--" + name.replace("_", "-")
+        add(flag, type=kind, default=defaults[name], metavar=metavar, help=text)
+
+
+def chosen_method(args: argparse.Namespace) -> Method:
+    return Method(**{name: getattr(args, name) for name in vars(DEFAULT)})
 
 
 def parse_last(text: str) -> int | None:

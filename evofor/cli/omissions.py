@@ -1,19 +1,21 @@
-"""How `classify` and `report` say what they left out."""
+"""How `classify`, `report` and `table` say what they left out."""
 
-from collections.abc import Iterator, Sequence
+import sys
+from collections.abc import Sequence
 
-from evofor.report.inputs import Omission, tally
+from evofor.results.inputs import Omission, tally
 from evofor.text import printable
 
 _SHOWN = 10
 
 
-def omission_lines(omissions: Sequence[Omission], all_faults: bool = False) -> Iterator[str]:
-    """The first few, with faults first; and a count of the rest."""
+def print_omissions(omissions: Sequence[Omission], all_faults: bool = False) -> int:
+    """Name the first few, with faults first, and count the rest. Returns the exit status."""
     faults = sum(omission.is_fault for omission in omissions)
-    shown = max(_SHOWN, faults * all_faults)
+    shown = max(_SHOWN, faults) if all_faults else _SHOWN
     ordered = sorted(omissions, key=lambda omission: not omission.is_fault)
     for omission in ordered[:shown]:
-        yield printable(f"evofor: left out {omission.describe()}")
+        print(printable(f"evofor: left out {omission.describe()}"), file=sys.stderr)
     if ordered[shown:]:
-        yield f"evofor: and more: {tally(ordered[shown:])}"
+        print(f"evofor: and more: {tally(ordered[shown:])}", file=sys.stderr)
+    return int(faults > 0)

@@ -1,6 +1,5 @@
 """A report's folder. `report.json` lists its files, so that no other file is ever replaced."""
 
-import json
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -8,29 +7,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from evofor.errors import InputError
-from evofor.store.files import storage_errors, write_atomically
+from evofor.store.files import storage_errors
+from evofor.store.listing import CACHE, LISTING, SUBFOLDERS, read_listing, write_listing
 
-FORMAT_VERSION = 1
-PAGE, LISTING, CACHE = "index.html", "report.json", "cache"
-_FORMAT, _STAGING = "evofor report", ".drawing-"
-_SUBFOLDERS = ("figures", "tables")
-
-
-def is_report(folder: Path) -> bool:
-    return _listed(folder) is not None
-
-
-def own_subfolders(folder: Path) -> set[str]:
-    """The subfolders that a report in `folder` wrote, which hold nothing to read as input."""
-    return {*_SUBFOLDERS, CACHE} if is_report(folder) else set()
+PAGE, _STAGING = "index.html", ".drawing-"
 
 
 def check_folder(folder: Path) -> None:
     """Refuse a folder in which a report would replace someone else's files."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: not a folder")
-    if not is_report(folder):
-        for name in (PAGE, LISTING, CACHE, *_SUBFOLDERS):
+    if read_listing(folder) is None:
+        for name in (PAGE, LISTING, CACHE, *SUBFOLDERS):
             if (folder / name).exists():
                 raise InputError(f"{folder / name}: not part of a report; choose another folder")
 
@@ -39,11 +27,11 @@ def check_folder(folder: Path) -> None:
 def claiming(folder: Path) -> Iterator[None]:
     """Mark `folder` as a report's. If the block fails with nothing cached, leave no trace."""
     check_folder(folder)
-    is_new, created = not is_report(folder), not folder.exists()
+    is_new, created = read_listing(folder) is None, not folder.exists()
     with storage_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
         if is_new:
-            _list(folder, set())
+            write_listing(folder, set())
         (folder / CACHE).mkdir(exist_ok=True)
     try:
         yield
@@ -64,37 +52,24 @@ def staging(folder: Path) -> Iterator[Path]:
         for leftover in folder.glob(f"{_STAGING}*"):
             shutil.rmtree(leftover, ignore_errors=True)
         with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as name:
-            for subfolder in _SUBFOLDERS:
+            for subfolder in SUBFOLDERS:
                 Path(name, subfolder).mkdir()
             yield Path(name)
             _replace(folder, Path(name))
 
 
 def _replace(folder: Path, scratch: Path) -> None:
-    old = _listed(folder) or set()
+    old = read_listing(folder) or set()
     new = {path.relative_to(scratch).as_posix() for path in scratch.glob("*/*")} | {PAGE}
     for name in sorted(new - old):
         if (folder / name).exists():
             raise InputError(f"{folder / name}: not part of the last report; move it away")
-    _list(folder, old | new)
+    write_listing(folder, old | new)
     for name in (*sorted(new - {PAGE}), PAGE):
         (folder / name).parent.mkdir(exist_ok=True)
         shutil.move(scratch / name, folder / name)
-    for subfolder in _SUBFOLDERS:
+    for subfolder in SUBFOLDERS:
         for path in (folder / subfolder).glob("*"):
             if f"{subfolder}/{path.name}" in old - new:
                 path.unlink()
-    _list(folder, new)
-
-
-def _list(folder: Path, files: set[str]) -> None:
-    listing = {"format": _FORMAT, "format_version": FORMAT_VERSION, "files": sorted(files)}
-    write_atomically(folder / LISTING, json.dumps(listing, indent=1).encode())
-
-
-def _listed(folder: Path) -> set[str] | None:
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        listing = json.loads((folder / LISTING).read_bytes())
-        if listing["format"] == _FORMAT:
-            return set(listing["files"])
-    return None
+    write_listing(folder, new)

@@ -11,11 +11,16 @@ ZOOM_SIDE = 40
 DRAWN_UPDATES, _DRAWN_CROSSINGS = 100_000, 100
 
 
-def broken_at_wraps(xy: Integers, size: int) -> Floats:
-    """Wrap a path onto the torus, with a row of NaN wherever it crosses an edge."""
+def broken_at_wraps(xy: Integers, size: int, chosen: NDArray[np.bool_] | None = None) -> Floats:
+    """Wrap a path onto the torus, with a row of NaN for each step that crosses an edge.
+
+    If only some steps are `chosen`, so has each of the others.
+    """
     laps, sites = np.divmod(xy, size)
-    crossings = np.flatnonzero(np.diff(laps, axis=0).any(axis=1)) + 1
-    return np.insert(sites.astype(float), crossings, np.nan, axis=0)
+    broken = np.diff(laps, axis=0).any(axis=1)
+    if chosen is not None:
+        broken |= ~chosen
+    return np.insert(sites.astype(float), np.flatnonzero(broken) + 1, np.nan, axis=0)
 
 
 def legible_part(xy: Integers, size: int) -> Integers:

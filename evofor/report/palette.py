@@ -1,4 +1,4 @@
-"""One name, colour and marker for each landscape. Black and grey are kept for models and traps."""
+"""The look of each landscape and mode. Black and grey are kept for models, traps and mates."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from evofor.config import Config
+from evofor.rules.landscapes import LANDSCAPES, split_landscape
 
 # Okabe and Ito's colour-blind-safe set for the paper's landscapes, and Paul Tol's for others.
 _PAPER = {
@@ -18,9 +19,20 @@ _PAPER = {
 }
 OTHER_COLOURS = ("#332288", "#999933", "#882255", "#44AA99", "#AA4499", "#117733")
 _MARKERS = "h<>d*P"
+MODE_COLOURS = {  # by the names of `mode_names`, in the order in which they are listed
+    "main": "#117733",
+    "local": "#D55E00",
+    "near": "#E69F00",
+    "middle": "#AA4499",
+    "far": "#44AA99",
+    "ranging": "#0072B2",
+    "unused": "#BDB58A",
+}
 
 
-class Landscape(NamedTuple):
+class LandscapeStyle(NamedTuple):
+    """How a report shows a landscape."""
+
     order: int
     key: str  # as in a config, but a user's map by its file's name
     label: str
@@ -28,8 +40,8 @@ class Landscape(NamedTuple):
     marker: str
 
 
-def paint(configs: Iterable[Config]) -> dict[str, Landscape]:
-    """Landscapes by their identity: uniform, then Lévy dust by μ, then users' maps."""
+def landscape_styles(configs: Iterable[Config]) -> dict[str, LandscapeStyle]:
+    """Styles by `Config.identity()["landscape"]`: built-in kinds, plug-ins, then users' maps."""
     distinct = {config.identity()["landscape"]: config for config in configs}
     ordered = sorted(distinct, key=lambda identity: _place(distinct[identity]))
     others = [identity for identity in ordered if identity not in _PAPER]
@@ -51,16 +63,22 @@ def paint(configs: Iterable[Config]) -> dict[str, Landscape]:
         if config.user_map and namesakes[label] > 1:
             label = f"{config.user_map[1][:6]} {label}"
         key = f"file:{label}" if config.user_map else identity
-        landscapes[identity] = Landscape(order, key, label, *styles[identity])
+        landscapes[identity] = LandscapeStyle(order, key, label, *styles[identity])
     return landscapes
 
 
-def _place(config: Config) -> tuple[bool, float, str]:
-    exponent = config.levy_exponent
-    return bool(config.user_map), -1 if exponent is None else exponent, _label(config)
+def _place(config: Config) -> tuple[int, str, list[float], str]:
+    name, numbers = split_landscape(config.landscape)
+    kind = (
+        list(LANDSCAPES).index(name) if name in LANDSCAPES else len(LANDSCAPES) + (name == "file")
+    )
+    return kind, name, numbers, _label(config)
 
 
 def _label(config: Config) -> str:
     if config.user_map:
         return Path(config.user_map[0]).name
-    return "uniform" if config.levy_exponent is None else f"μ = {config.levy_exponent}"
+    if config.levy_exponent is not None:
+        return f"μ = {config.levy_exponent}"
+    name, numbers = split_landscape(config.landscape)
+    return ":".join([name, *(str(number).removesuffix(".0") for number in numbers)])

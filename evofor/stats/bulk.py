@@ -6,42 +6,27 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from evofor.errors import InputError
-from evofor.stats.checks import Floats, Integers, whole_number
+from evofor.stats.checks import Floats
 from evofor.stats.cluster import SlurmWorkers, run_tasks
-from evofor.stats.conditions import RunIdentity, identity_of
-from evofor.stats.method import METHOD_VERSION, Method
+from evofor.stats.conditions import RunIdentity, group_runs, identity_of
+from evofor.stats.method import DEFAULT, LAST, METHOD_VERSION, Method, check_last
 from evofor.stats.moments import Paths
 from evofor.stats.verdicts import Columns, judge
-from evofor.store.reader import open_run
+from evofor.store.reader import Run, open_run
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from evofor.tracks import Track
+
 _TASK_POINTS = 2**21  # a tenth of a second's work, or so
 _FIT_POINTS = 4000  # the fits of one path cost as much as the moments of this many points
 _READ_POINTS = 2**18  # at a time, to stay in the cache
-
-
-class Track(Protocol):
-    """What is needed of a track. `evofor.read_tracks` gives such."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def frames(self) -> Integers: ...
-    @property
-    def xy(self) -> Floats: ...
-    @property
-    def dt(self) -> float: ...
-    @property
-    def time_unit(self) -> str: ...
-    @property
-    def problem(self) -> str | None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,16 +51,16 @@ class _Task(NamedTuple):
 
 def classify_many(
     runs: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
-    tracks: Mapping[str, Sequence[Track]] | None = None,
+    tracks: Mapping[str, Sequence["Track"]] | None = None,
     *,
-    last: int | None = 500,
+    last: int | None = LAST,
     workers: int | None = None,
     scheduler: str | SlurmWorkers | None = None,
     progress: Callable[[int, int], None] | None = None,
     lags: Iterable[int] | None = None,
-    levy_max_exponent: float = 2.0,
-    bootstrap: int = 0,
-    seed: int = 0,
+    levy_max_exponent: float = DEFAULT.levy_max_exponent,
+    bootstrap: int = DEFAULT.bootstrap,
+    seed: int = DEFAULT.seed,
 ) -> Classified:
     """Classify the `last` best trajectories of each run file (None for all), and any tracks.
 
@@ -86,8 +71,7 @@ def classify_many(
     are those of `classify`.
     """
     method = Method(lags=lags, levy_max_exponent=levy_max_exponent, bootstrap=bootstrap, seed=seed)
-    if last is not None:
-        last = whole_number("last", last, 1, 10**9)
+    last = check_last(last)
     paths = [runs] if isinstance(runs, str | os.PathLike) else list(runs)
     for path in paths:
         _require_file(os.fspath(path))
@@ -118,7 +102,8 @@ def classify_many(
         else:
             parts.append((task, result))
     parts = [part for part in parts if part[0].source not in failures]
-    copies = _copies(task for task, _ in parts)  # only now, since the first may prove damaged
+    # Copies are found only now, since the first of them may prove damaged.
+    copies = group_runs({task.source: task.identity for task, _ in parts if task.identity}).copies
     return Classified(
         _table([part for part in parts if part[0].source not in copies], method),
         [failures[source] for source in sorted(failures)],
@@ -139,14 +124,7 @@ def _require_file(name: str) -> None:
     )
 
 
-def _copies(tasks: Iterable[_Task]) -> dict[int, int]:
-    """The sources that hold an earlier one's run, each with that earlier one."""
-    firsts: dict[RunIdentity, int] = {}
-    originals = {t.source: firsts.setdefault(t.identity, t.source) for t in tasks if t.identity}
-    return {source: first for source, first in originals.items() if source != first}
-
-
-def paths_of(tracks: Sequence[Track]) -> Paths:
+def paths_of(tracks: Sequence["Track"]) -> Paths:
     """Lay tracks end to end. One with a problem is left empty, and so gets no numbers."""
     xy = [track.xy[: 0 if track.problem else None] for track in tracks]
     frames = [track.frames[: 0 if track.problem else None] for track in tracks]
@@ -168,7 +146,8 @@ def _run_tasks(source: int, path: str, last: int | None, method: Method) -> list
     with open_run(path) as run:
         identity = identity_of(run.config, run.source_config)
         labels = {"source": path, "condition": identity.condition, "seed": identity.evolved_seed}
-        labels["trapped"] = run.summary().trapped
+        summary = run.summary()
+        labels["trapped"] = summary.trapped if summary.can_be_trapped else None
         generations = range(run.generations)[-last if last else 0 :]
         step = max(_TASK_POINTS // _cost(run.config.lifespan, method), 1)
     whole_path = str(Path(path).absolute())  # a worker has its own working directory
@@ -177,14 +156,14 @@ def _run_tasks(source: int, path: str, last: int | None, method: Method) -> list
             source,
             len(part),
             labels | {"generation": np.array(part)},
-            partial(_classify_generations, whole_path, part, method, METHOD_VERSION),
+            partial(_classify_file, whole_path, part, method, METHOD_VERSION),
             identity,
         )
         for part in (generations[i : i + step] for i in range(0, len(generations), step))
     ]
 
 
-def _track_tasks(source: int, name: str, tracks: Sequence[Track], method: Method) -> list[_Task]:
+def _track_tasks(source: int, name: str, tracks: Sequence["Track"], method: Method) -> list[_Task]:
     spent = np.cumsum([_cost(len(track.xy), method) for track in tracks]) // _TASK_POINTS
     starts = np.unique(spent, return_index=True)[1]
     tasks = []
@@ -211,21 +190,25 @@ def _require_version(version: int) -> None:
         )
 
 
-def _classify_generations(path: str, part: range, method: Method, version: int) -> Columns | str:
+def classify_generations(run: Run, generations: range, method: Method) -> Columns:
+    """The columns for the best trajectories of some generations."""
+    pieces, step = [], max(_READ_POINTS // run.config.lifespan, 1)
+    for start in generations[::step]:
+        stack = run.trajectories(start, min(start + step, generations.stop))
+        pieces.append(judge(Paths.from_stack(stack), method)[0])
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+
+
+def _classify_file(path: str, part: range, method: Method, version: int) -> Columns | str:
     """Return the columns, or else what is wrong with the file."""
     _require_version(version)
-    pieces = []
     try:
         with open_run(path) as run:
             if run.generations < part.stop:
                 return f"{path}: replaced while it was being classified"
-            step = max(_READ_POINTS // run.config.lifespan, 1)
-            for start in part[::step]:
-                stack = run.trajectories(start, min(start + step, part.stop))
-                pieces.append(judge(Paths.from_stack(stack), method)[0])
+            return classify_generations(run, part, method)
     except InputError as error:
         return str(error)
-    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
 
 def _classify_tracks(
@@ -238,7 +221,7 @@ def _classify_tracks(
     return columns
 
 
-# Each label's type, and its type in a table where runs and tracks leave each other's cells empty.
+# Each label's type, and its type in a table where some of its cells are empty.
 _LABELS: dict[str, tuple[Any, Any]] = {
     "source": (object, object),
     "condition": (object, object),
@@ -259,7 +242,8 @@ def _table(parts: list[tuple[_Task, Columns]], method: Method) -> "pd.DataFrame"
         parts = [(_Task(0, 0, {"source": "", "condition": ""}, dict), nothing)]
     columns: dict[str, Any] = {}
     for name, (plain, nullable) in _LABELS.items():
-        if any(given := [name in task.labels for task, _ in parts]):
+        if any(name in task.labels for task, _ in parts):
+            given = [task.labels.get(name) is not None for task, _ in parts]
             values = np.empty(sum(task.rows for task, _ in parts), plain if all(given) else object)
             start = 0
             for task, _ in parts:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from evofor.errors import InputError
 from evofor.stats.checks import Floats, Integers, path_array, positive_number, real_array
-from evofor.stats.method import Method
+from evofor.stats.method import DEFAULT, Method
 from evofor.stats.moments import Paths
 from evofor.stats.verdicts import judge
 
@@ -87,9 +87,9 @@ def classify(
     frames: ArrayLike | None = None,
     dt: float = 1.0,
     lags: Iterable[int] | None = None,
-    levy_max_exponent: float = 2.0,
-    bootstrap: int = 0,
-    seed: int = 0,
+    levy_max_exponent: float = DEFAULT.levy_max_exponent,
+    bootstrap: int = DEFAULT.bootstrap,
+    seed: int = DEFAULT.seed,
 ) -> Classification:
     """Fit intermittent search, the Lévy walk and the persistent walk to a path's moments.
 

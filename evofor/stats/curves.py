@@ -5,15 +5,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evofor.stats.bulk import Track, paths_of
+from evofor.stats.bulk import paths_of
 from evofor.stats.method import Method
 from evofor.stats.scoring import score
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from evofor.tracks import Track
 
-def curve_table(tracks: Mapping[str, Sequence[Track]], method: Method) -> "pd.DataFrame":
+
+def curve_table(tracks: Mapping[str, Sequence["Track"]], method: Method) -> "pd.DataFrame":
     """One row for each track and each lag at which it has a pair of points."""
     import pandas as pd
 

@@ -1,4 +1,4 @@
-"""Saving the classifier's table, as CSV or HDF5."""
+"""Saving a table of verdicts, curves or runs, as CSV or HDF5."""
 
 import functools
 import os
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 HDF5_SUFFIXES = (".h5", ".hdf5")
-_OWN_COLUMNS = (b",r2_intermittent,", b",m2_intermittent,")
+_OWN_COLUMNS = (b",r2_intermittent,", b",m2_intermittent,", b",mean_eta_coverage,")
 _ROWS_AT_ONCE = 2000
 _FORMULA = re.compile(r"(?![-+]?[0-9.]+\Z)(?:\s*[-+=@]|[\t\r])")
 
@@ -43,7 +43,7 @@ def check_table_path(path: StrPath, header: str | None = None) -> None:
 
 
 def is_saved_table(path: Path) -> bool:
-    """Whether this is a table of verdicts or of curves."""
+    """Whether this is a table of verdicts, curves or runs."""
     if path.suffix.lower() in HDF5_SUFFIXES:
         return hdf5.is_table(path)
     header = _first_line(path)
@@ -59,7 +59,7 @@ def _first_line(path: Path) -> bytes:
 
 
 def save_table(table: "pd.DataFrame", path: StrPath) -> None:
-    """Write a table from `classify_many`, whole or not at all. The suffix names the format."""
+    """Write a table of evofor's, whole or not at all. The suffix names the format."""
     header = ",".join(table.columns) + "\n"
     check_table_path(path, header)
     if Path(path).suffix.lower() in HDF5_SUFFIXES:
@@ -90,7 +90,7 @@ def _quoted(text: str) -> str:
 
 
 def _plain_array(column: "pd.Series") -> NDArray[Any]:
-    """Where runs and tracks share a table, a track has generation -1, seed 0 and is not trapped."""
+    """An empty cell becomes -1 as a generation or a replicate, 0 as a seed, or else false."""
     if column.dtype.kind == "O":
         return column.fillna("").to_numpy(object)
     if isinstance(column.dtype, np.dtype):

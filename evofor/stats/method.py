@@ -23,6 +23,7 @@ SHORT_PAIRS = 7500  # with fewer, Γ leans to "intermittent", and the bootstrap 
 DECIDABLE_PAIRS = 950  # with fewer, the bootstrap decides nothing; 989 points without a gap
 MIN_BOOTSTRAP, MAX_BOOTSTRAP = 20, 10_000
 VERDICTS = ("intermittent", "levy", "neither", "undecided", "unclassified")
+LAST = 500  # generations of each run that are classified, unless the user says otherwise
 
 
 @dataclass(frozen=True, init=False)
@@ -57,6 +58,14 @@ class Method:
     def record(self) -> dict[str, object]:
         """What a table keeps of how it was made."""
         return vars(self) | {"version": METHOD_VERSION}
+
+
+DEFAULT = Method()
+"""Every signature and every flag takes its default from here."""
+
+
+def check_last(last: int | None) -> int | None:
+    return None if last is None else whole_number("last", last, 1, 10**9)
 
 
 def short_warning(count: int, method: Method) -> str:

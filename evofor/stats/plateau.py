@@ -1,5 +1,6 @@
 """How far the population's step lengths have moved from the founders', and when that levels off."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,7 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from evofor.errors import InputError
-from evofor.stats.checks import Floats, positive_array, real_array, whole_number
+from evofor.rules.genome import TRAIT_NAMES
+from evofor.stats.checks import Floats, Integers, positive_array, real_array, whole_number
 
 if TYPE_CHECKING:
     from evofor.store.reader import Run
@@ -15,20 +17,26 @@ if TYPE_CHECKING:
 _VALUES_AT_ONCE = 2**20
 
 
-def step_histogram(genomes: ArrayLike, size: int) -> Floats:
-    """The share of a population's step loci at each length from 1 to size // 2.
+def step_histogram(genomes: ArrayLike, size: int, *, max_step: int = 0) -> Floats:
+    """The share of a population's step loci at each length from 1 to `max_step`, or size // 2.
 
-    `genomes` has shape (agents, 3, loci), or (generations, agents, 3, loci) for a row each.
+    `genomes` has shape (agents, 3 × modes, loci), or (generations, agents, 3 × modes, loci) for a
+    row each. The modes are pooled.
     """
-    genes, longest = real_array("genomes", genomes), whole_number("size", size, 2, 2**31) // 2
+    genes, traits = real_array("genomes", genomes), len(TRAIT_NAMES)
+    longest = (
+        whole_number("max_step", max_step, 0, 2**31) or whole_number("size", size, 2, 2**31) // 2
+    )
     if (
         genes.ndim not in (3, 4)
-        or genes.shape[-2] != 3
+        or genes.shape[-2] % traits
         or genes.dtype.kind != "i"
         or not genes.size
     ):
-        raise InputError("genomes must be whole numbers of shape ([generations,] agents, 3, loci)")
-    steps = genes[..., 0, :].reshape(-1, genes.shape[-3] * genes.shape[-1])
+        shape = f"([generations,] agents, {traits} × modes, loci)"
+        raise InputError(f"genomes must be whole numbers of shape {shape}")
+    lists = genes[..., TRAIT_NAMES.index("step") :: traits, :]
+    steps = lists.reshape(len(genes) if genes.ndim == 4 else 1, -1)
     if steps.min() < 1 or steps.max() > longest:
         raise InputError(f"step lengths must be from 1 to {longest} at size {size}")
     bins = steps - 1 + longest * np.arange(len(steps))[:, None]
@@ -38,6 +46,8 @@ def step_histogram(genomes: ArrayLike, size: int) -> Floats:
 
 def jensen_shannon(p: ArrayLike, q: ArrayLike) -> Floats:
     """The divergence, not its square root, in bits, between histograms along the last axis."""
+    from scipy.special import rel_entr
+
     first, second = (positive_array("a histogram", h, or_zero=True) for h in (p, q))
     if not first.ndim or first.shape[-1:] != second.shape[-1:]:
         raise InputError("the two histograms must have the same bins")
@@ -45,21 +55,24 @@ def jensen_shannon(p: ArrayLike, q: ArrayLike) -> Floats:
         raise InputError("a histogram must not be empty")
     shares = np.stack(np.broadcast_arrays(first, second))
     shares /= shares.sum(axis=-1, keepdims=True)
-    ratio = np.divide(shares, shares.mean(axis=0), out=np.ones_like(shares), where=shares > 0)
-    return (shares * np.log2(ratio)).sum(axis=-1).mean(axis=0).clip(0, 1)
+    return (rel_entr(shares, shares.mean(axis=0)).sum(axis=-1).mean(axis=0) / np.log(2)).clip(0, 1)
+
+
+def gene_count_batches(run: "Run") -> Iterator[dict[str, Integers]]:
+    """`Run.gene_counts` of all generations, a few megabytes at a time."""
+    bins = run.config.modes * sum(map(len, run.gene_values.values()))
+    batch = max(_VALUES_AT_ONCE // bins, 1)
+    return (run.gene_counts(start, start + batch) for start in range(0, run.generations, batch))
 
 
 def step_divergence(run: "Run") -> Floats:
-    """Each generation's Jensen–Shannon divergence from generation 0, in step lengths."""
-    config = run.config
-    founders = step_histogram(run.genomes(0), config.size)
-    batch = max(_VALUES_AT_ONCE // (3 * config.population * config.genome_length + config.size), 1)
-    divergence = np.empty(run.generations)
-    for start in range(0, run.generations, batch):
-        genomes = run.genome_history(start, min(start + batch, run.generations))
-        histograms = step_histogram(genomes, config.size)
-        divergence[start : start + batch] = jensen_shannon(histograms, founders)
-    return divergence
+    """Each generation's Jensen–Shannon divergence from generation 0, in the steps of all modes."""
+    founders, parts = None, []
+    for counts in gene_count_batches(run):
+        steps = counts["step"].sum(axis=1)
+        founders = steps[0] if founders is None else founders
+        parts.append(jensen_shannon(steps, founders))
+    return np.concatenate(parts)
 
 
 def plateau_generation(

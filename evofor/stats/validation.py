@@ -11,7 +11,7 @@ from evofor.errors import InputError, suggestion
 from evofor.stats.checks import Floats, whole_number
 from evofor.stats.cluster import run_tasks
 from evofor.stats.fitting import PARAMETERS
-from evofor.stats.method import VERDICTS, Method
+from evofor.stats.method import DEFAULT, VERDICTS, Method
 from evofor.stats.moments import Paths
 from evofor.stats.simulate import MAX_POINTS, simulate_intermittent, simulate_levy
 from evofor.stats.verdicts import judge
@@ -25,6 +25,7 @@ SETS = {
     "levy": ("levy", ((1.2, 1.9), (0.5, 2), (1, 10))),
     "hard_levy": ("levy", ((1.6, 1.95), (0.02, 0.05), (10, 30))),
 }
+PAPER_SETS = ("intermittent", "levy")
 
 
 def synthetic_path(
@@ -46,14 +47,15 @@ def synthetic_path(
 def validate(
     tracks: int = 1000,
     points: int = 100_000,
-    sets: Iterable[str] = ("intermittent", "levy"),
+    sets: Iterable[str] = PAPER_SETS,
     *,
-    bootstrap: int = 0,
-    seed: int = 0,
+    bootstrap: int = DEFAULT.bootstrap,
+    seed: int = DEFAULT.seed,
     workers: int | None = None,
 ) -> "pd.DataFrame":
     """Simulate and classify `tracks` paths of each set. The defaults are the paper's validation.
 
+    The sets are "intermittent", "levy" and "hard_levy"; docs/classification.md has their ranges.
     Each row has `set`, `model`, `track`, the `true_` parameters, and the classifier's columns.
     """
     import pandas as pd

@@ -174,3 +174,20 @@ def test_a_report_s_tables_are_not_taken_for_tracks(classify, lab_file, tmp_path
     alone = classify(tmp_path)
     evofor.write_report([tmp_path], tmp_path / "report", galleries=0, workers=1)
     assert alone[0] == 0 and classify(tmp_path) == alone
+
+
+def test_a_run_counts_although_none_of_its_paths_is_classified(small_config, classify, tmp_path):
+    evofor.evolve(small_config.replace(lifespan=5, generations=2), tmp_path / "run.h5", workers=1)
+    assert "runs 1, of which" in " ".join(classify(tmp_path)[1].split())
+
+
+def test_many_conditions_get_a_row_each(small_config, classify, tmp_path):
+    for number in range(9):
+        keys = {"density": (number + 1) / 10, "modes": 1 + number % 2, "generations": 2}
+        evofor.evolve(small_config.replace(**keys), tmp_path / f"{number}.h5", workers=1)
+    common, heading, *rows = classify(tmp_path)[1].splitlines()
+    assert common.startswith("9 conditions, all with") and "landscape=levy:2.0" in common
+    assert heading.split()[:6] == ["density", "modes", "runs", "trapped", "Γ", "gain"]
+    score = evofor.classify_many(tmp_path / "1.h5").table["score"].mean()
+    assert rows[1].split()[:5] == ["0.2", "2", "1", "-", f"{score:.5f}"]
+    assert "trapped" not in classify(tmp_path / "1.h5")[1]

@@ -7,10 +7,10 @@ import h5py
 import pytest
 
 import evofor
-from evofor.report.formats import write_csv
-from evofor.report.inputs import find_inputs
 from evofor.report.measure.study import measure_study
-from evofor.report.workers import Workers
+from evofor.report.page.formats import as_frame
+from evofor.report.pool import Pool
+from evofor.results.inputs import find_inputs
 from evofor.stats.method import Method
 
 CAMPAIGN = """
@@ -54,10 +54,8 @@ def measure():
     def run(paths, cache, last=10, method=None, options=None, validation=0):
         cache.mkdir(exist_ok=True)
         method, options = method or Method(), options or evofor.TrackOptions()
-        with Workers(1) as workers:
-            return measure_study(
-                find_inputs(paths), cache, workers, last, method, options, validation
-            )
+        with Pool(1) as pool:
+            return measure_study(find_inputs(paths), cache, pool, last, method, options, validation)
 
     return run
 
@@ -80,7 +78,20 @@ def read_csv():
 def saved_rows(read_csv, tmp_path):
     def save(table):
         (tmp_path / "table.csv").unlink(missing_ok=True)
-        write_csv(table, tmp_path / "table.csv")
+        evofor.save_table(as_frame(table), tmp_path / "table.csv")
         return read_csv(tmp_path / "table.csv")
 
     return save
+
+
+@pytest.fixture(scope="session")
+def foragers(tmp_path_factory):
+    """Runs of two modes, alone and in groups, in a folder for each `record`."""
+    folder = tmp_path_factory.mktemp("foragers")
+    config = evofor.Config(size=61, landscape="patches:4", lifespan=300, population=8, modes=2)
+    config = config.replace(generations=25, fitness="intake", cue_radius=2)
+    for record in ("full", "best"):
+        for size in (1, 4):
+            keys = {"record": record, "group_size": size, "evolve_join": size > 1}
+            evofor.evolve(config.replace(**keys), folder / record / f"{size}.h5", workers=1)
+    return folder

@@ -6,12 +6,12 @@ import evofor
 from evofor.cli import main
 
 
-def eaten_sites(frame, panel, size):
-    """Read one panel back: the sites in the palette's dark green."""
+def eaten_sites(frame, panel, size, colour=(0, 134, 98)):
+    """Read one panel back: the sites of a colour, by default the palette's dark green."""
     scale = 600 // size
     left = 12 + panel * (size * scale + 12)
     pixels = np.asarray(frame.convert("RGB"))[34 : 34 + size * scale, left : left + size * scale]
-    green = (pixels == (0, 134, 98)).all(axis=2).reshape(size, scale, size, scale)
+    green = (pixels == colour).all(axis=2).reshape(size, scale, size, scale)
     return {(x, size - 1 - row) for row, x in np.argwhere(green.any(axis=(1, 3))).tolist()}
 
 
@@ -50,3 +50,14 @@ def test_a_mistake_writes_nothing(name, options, message, small_run, tmp_path):
     with pytest.raises(evofor.EvoforError, match=message):
         evofor.animate(small_run, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_best_file_gives_the_same_pictures_with_the_mates_meals(foragers, tmp_path):
+    for record in ("full", "best"):
+        evofor.animate(foragers / record / "4.h5", tmp_path / f"{record}.gif", frames=4)
+    assert (tmp_path / "full.gif").read_bytes() == (tmp_path / "best.gif").read_bytes()
+    with Image.open(tmp_path / "best.gif") as gif, evofor.open_run(foragers / "full/4.h5") as run:
+        seen = eaten_sites(ImageSequence.Iterator(gif)[3], 1, 61, (83, 83, 83))
+        mates = set(run.group()) - {run.best_agent[-1]}
+        sites = np.concatenate([run.trajectory(-1, m)[run.hits(-1, m)] % 61 for m in mates])
+    assert seen <= set(map(tuple, sites.tolist())) and len(seen) > 0.9 * len(sites)

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import evofor
-from evofor.stats.conditions import condition_of
 
 
 def track(name, xy, dt=1.0, problem=None):
@@ -71,39 +70,6 @@ def test_tracks_are_in_their_own_units_and_a_bad_one_stops_no_other():
     assert table.loc[1, "levy_speed"] == pytest.approx(50 * evofor.classify(xy).levy_speed)
 
 
-def test_replicates_differ_only_in_seed():
-    config = evofor.Config(landscape="levy:2", density=0.3, wrap_sensing=True)
-    name = "landscape=levy:2.0 density=0.3 wrap_sensing=true"
-    off = config.replace(p_cue=0)
-    assert condition_of(config.replace(seed=7)) == (name, 7)
-    assert condition_of(off, config) == (f"{name}, evaluated with p_cue=0.0", 42)
-    cases = (config,), (off,), (off, config), (off, off), (config, off), (off.replace(seed=1), off)
-    assert len({condition_of(*case)[0] for case in cases}) == len(cases)
-
-
-def test_uncertainty_comes_from_run_level_means():
-    seeds = [2**64 - 1] * 4 + [2**64 - 2] + [3] * 2 + [3]
-    scores = [0.0, 2.0, 0.5, 1.5, 3.0, 8.0, np.nan, 5.0]
-    table = pd.DataFrame(
-        {"condition": ["b"] * 7 + ["a"], "seed": np.uint64(seeds), "score": scores}
-    )
-    table = table.assign(
-        trapped=[False] * 5 + [True] * 2 + [False],
-        r2_intermittent=0.99,
-        r2_levy=0.9,
-        r2_persistent=[0.98] * 5 + [-30, np.nan, 0.98],
-        levy_exponent=[2, 2, 1e-4, 1.5, 2, 2, np.nan, 2],
-        at_bound=["levy_exponent"] * 3 + [""] + ["levy_exponent"] * 2 + ["", "levy_exponent"],
-        verdict=["intermittent"] * 5 + ["neither", "unclassified", "levy"],
-    )
-    b, a = evofor.summarise(table).itertuples()
-    assert (b.condition, b.replicates, b.trapped, b.trajectories) == ("b", 3, 1, 7)
-    assert (b.score, b.score_untrapped, b.score_well_fitted) == (4, 2, 2)
-    assert (b.score_sd, b.gain) == pytest.approx((np.std([1, 3, 8], ddof=1), 0.01))
-    assert (b.exponent_on_bound, b.intermittent, b.neither, b.unclassified) == (4, 5, 1, 1)
-    assert a.replicates == 1 and np.isnan(a.score_sd)
-
-
 def test_csv_and_hdf5_hold_the_whole_table_and_names_stay_text(small_run, tmp_path):
     names = ["007", "=1+1", 'say "é",\nok', "-1", "@x"]
     group = [
@@ -122,3 +88,15 @@ def test_csv_and_hdf5_hold_the_whole_table_and_names_stay_text(small_run, tmp_pa
         for name in table.select_dtypes("float"):
             np.testing.assert_allclose(text[name], table[name], rtol=1e-12)
             np.testing.assert_array_equal(file[name], table[name])
+
+
+@pytest.mark.parametrize("keys", [{}, {"modes": 2, "group_size": 11, "p_join": 0.3}])
+def test_a_best_file_gives_the_table_of_a_full_one(keys, small_config, tmp_path):
+    tables = []
+    for record in ("full", "best"):
+        config = small_config.replace(generations=12, record=record, **keys)
+        evofor.evolve(config, tmp_path / "run.h5", workers=1, overwrite=True)
+        tables.append(evofor.classify_many(tmp_path / "run.h5").table)
+    pd.testing.assert_frame_equal(*tables, check_exact=True)
+    assert tables[0]["trapped"].isna().all() == bool(keys)
+    assert evofor.summarise(tables[0])["trapped"].isna().all() == bool(keys)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import evofor
-from evofor._native.terrain import supported_paths
+from evofor.model.vector import supported_paths
 from evofor.stats.method import PAPER_LAGS
 
 

@@ -10,6 +10,8 @@ def test_the_histogram_pools_the_step_loci_of_a_population():
     assert evofor.step_histogram(genomes, size=9).tolist() == [0.75, 0, 0, 0.25]
     with pytest.raises(evofor.InputError, match="from 1 to 3"):
         evofor.step_histogram(genomes, size=7)
+    two_modes = np.concatenate([genomes, genomes + 1], axis=1)
+    assert (8 * evofor.step_histogram(two_modes, 9, max_step=5)).tolist() == [3, 3, 0, 1, 1]
 
 
 def test_jensen_shannon_is_the_divergence_in_bits():

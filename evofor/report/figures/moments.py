@@ -8,11 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from evofor.report.conditions import Condition, Estimate, estimate
 from evofor.report.figures import style
+from evofor.report.figures.evolution import DRAWN_RUNS
 from evofor.report.figures.style import FAINT, GREY, INK, key
-from evofor.report.measure.fits import BOUNDS
+from evofor.report.measure.design import Condition, estimate
+from evofor.report.measure.fits import BOUNDS, fitted_curves, scores_by_bound
+from evofor.report.measure.runs import MeasuredRun
 from evofor.stats.checks import Floats
+from evofor.stats.estimate import Estimate
+from evofor.stats.method import Method
+from evofor.stats.moments import Paths
+from evofor.store.reader import Run, open_run
 
 MODELS: dict[str, dict[str, Any]] = {
     "intermittent": {"color": INK, "linestyle": "-", "linewidth": 0.8},
@@ -29,12 +35,11 @@ class Fitted(NamedTuple):
     moments: Floats
 
 
-def run_moments(conditions: Sequence[Condition]) -> Figure:
-    fitted = [
-        Fitted(c.title, c.landscape.colour, arrays["t"], arrays["moments"])
-        for c in conditions
-        for arrays in [c.typical[0].entry.arrays()]
-    ]
+def run_moments(conditions: Sequence[Condition], method: Method) -> Figure:
+    fitted = []
+    for condition in conditions:
+        curves = fitted_curves(condition.typical[0].read(Run.trajectory), method)
+        fitted.append(Fitted(condition.title, condition.landscape.colour, *curves))
     return moments(fitted, "updates", "sites")
 
 
@@ -70,12 +75,12 @@ def moments(paths: Sequence[Fitted], time_unit: str, length_unit: str) -> Figure
     return figure
 
 
-def bound(conditions: Sequence[Condition]) -> Figure:
+def bound(conditions: Sequence[Condition], method: Method) -> Figure:
     figure, ((left, right),) = style.panels(1, 2, 2.5, width_ratios=[3, 2])
     scores = []
     for place, condition in enumerate(conditions):
-        runs, look = condition.typical, style.look(condition.landscape)
-        by_bound = zip(*(run.entry.values["scores_by_bound"] for run in runs), strict=True)
+        runs, look = condition.typical[:DRAWN_RUNS], style.look(condition.landscape)
+        by_bound = zip(*(run_scores_by_bound(run, method) for run in runs), strict=True)
         means = [Estimate.of(values).mean for values in by_bound]
         if not condition.untrapped:
             look |= style.TRAP | {"linestyle": ":"}
@@ -93,6 +98,12 @@ def bound(conditions: Sequence[Condition]) -> Figure:
     trapped = not all(condition.untrapped for condition in conditions)
     style.legend(figure, style.landscape_keys((c.landscape for c in conditions), trapped))
     return figure
+
+
+def run_scores_by_bound(measured: MeasuredRun, method: Method) -> list[float]:
+    with open_run(measured.path) as run:
+        stack = np.stack([run.trajectory(generation) for generation in measured["bound_sample"]])
+    return scores_by_bound(Paths.from_stack(stack), method)
 
 
 def draw_by_bound(axes: Axes, scores: Sequence[float], **look: Any) -> None:

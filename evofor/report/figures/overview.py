@@ -1,7 +1,8 @@
 """Every run at a glance, with the trapped ones marked and counted."""
 
 import textwrap
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from evofor.model.summary import TRAPPED_SPEED, TRAPPED_STEP
-from evofor.report.conditions import Condition, neither_share
 from evofor.report.figures import style
+from evofor.report.measure.design import Condition, neither_share
+from evofor.report.palette import LandscapeStyle
 
 DRAWN_ROWS = 40
 
@@ -21,17 +23,19 @@ def scores(rows: Sequence[tuple[str, Sequence[Condition]]]) -> Figure:
     depth = max(0.06 * min(max(len(group) for _, group in rows), 8) + 0.1, 0.2)
     depth = max(depth, 0.12 * max(label.count("\n") + 1 for label in labels) + 0.06)
     figure, ((axes,),) = style.panels(1, 1, 0.6 + max(depth * len(rows), 0.8))
-    counts = []
+    counts, points = [], []
     for y, (_, group) in enumerate(rows):
         if y % 2:
             axes.axhspan(y - 0.5, y + 0.5, color="#F3F3F3", linewidth=0, zorder=-1)
         for place, condition in enumerate(group):
             height = y + 0.84 * ((place + 0.5) / len(group) - 0.5)
-            _draw_runs(axes, condition, [(run["score"], height) for run in condition.runs])
+            points += [(condition.landscape, r.trapped, r["score"], height) for r in condition.runs]
         runs = [run for condition in group for run in condition.runs]
-        counts.append(f"{sum(run.trapped for run in runs)} of {len(runs)}")
+        trapped = [run.trapped for run in runs if run["can_be_trapped"]]
+        counts.append(f"{sum(trapped)} of {len(trapped)}" if trapped else "")
         if (share := neither_share(runs)) > 0:
-            counts[-1] += f" ({share:.1%} of fits “neither”)"
+            counts[-1] = f"{counts[-1]} ({share:.1%} of fits “neither”)".lstrip()
+    _draw_runs(axes, points)
     conditions = [condition for _, group in rows for condition in group]
     style.score_scale(axes, "x", [run["score"] for c in conditions for run in c.runs])
     axes.set(xlabel="Γ (positive favours intermittent search)", ylim=(len(rows) - 0.5, -0.5))
@@ -40,7 +44,8 @@ def scores(rows: Sequence[tuple[str, Sequence[Condition]]]) -> Figure:
     tally = axes.secondary_yaxis("right")
     tally.set_yticks(range(len(rows)), counts, size=7)
     tally.tick_params(length=0)
-    tally.set_ylabel("runs trapped")
+    if any(condition.runs[0]["can_be_trapped"] for condition in conditions):
+        tally.set_ylabel("runs trapped")
     _legend(figure, conditions)
     return figure
 
@@ -48,11 +53,13 @@ def scores(rows: Sequence[tuple[str, Sequence[Condition]]]) -> Figure:
 def traps(conditions: Sequence[Condition]) -> Figure:
     figure, ((genes, outcome),) = style.panels(1, 2, 2.7)
     order = sorted({condition.landscape for condition in conditions})
-    for condition in conditions:
-        runs = condition.runs
-        shift = 1.25 ** ((order.index(condition.landscape) + 0.5) / len(order) - 0.5)
-        _draw_runs(genes, condition, [(shift * r["median_step"], r["median_speed"]) for r in runs])
-        _draw_runs(outcome, condition, [(run["eta_energy"], run["score"]) for run in runs])
+    shifts = {land: 1.25 ** ((place + 0.5) / len(order) - 0.5) for place, land in enumerate(order)}
+    runs = [(condition.landscape, run) for condition in conditions for run in condition.runs]
+    ends = [
+        (land, r.trapped, shifts[land] * r["median_step"], r["median_speed"]) for land, r in runs
+    ]
+    _draw_runs(genes, ends)
+    _draw_runs(outcome, [(land, r.trapped, r["eta_energy"], r["score"]) for land, r in runs])
     genes.update_datalim([(1, 1), (3 * TRAPPED_STEP, 5 * TRAPPED_SPEED)])
     style.logarithmic(genes, "xy")
     genes.set(xlim=genes.get_xlim(), ylim=genes.get_ylim())
@@ -72,17 +79,14 @@ def _wrapped(label: str) -> str:
     return textwrap.fill(label.replace(" = ", "\xa0=\xa0"), 42)
 
 
-def _draw_runs(axes: Axes, condition: Condition, points: list[tuple[float, float]]) -> None:
-    trapped, look = (
-        np.array([run.trapped for run in condition.runs]),
-        style.look(condition.landscape),
-    )
-    for chosen, marks in (
-        (~trapped, {"linestyle": "none", "markersize": 4}),
-        (trapped, style.TRAP),
-    ):
-        if chosen.any():
-            axes.plot(*np.array(points)[chosen].T, **look | marks)
+def _draw_runs(axes: Axes, points: Iterable[tuple[LandscapeStyle, bool, float, float]]) -> None:
+    """Each point is a run's landscape, whether it is trapped, and its place."""
+    alike = defaultdict(list)
+    for landscape, trapped, *place in points:
+        alike[trapped, landscape].append(place)
+    for (trapped, landscape), places in sorted(alike.items()):
+        marks = style.TRAP if trapped else {"linestyle": "none", "markersize": 4}
+        axes.plot(*np.transpose(places), **style.look(landscape) | marks)
 
 
 def _legend(figure: Figure, conditions: Sequence[Condition]) -> None:

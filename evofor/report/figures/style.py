@@ -1,15 +1,14 @@
 """The look that all figures share, and saving one as PNG, as PDF and for the page."""
 
-import functools
 import io
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.style
 import numpy as np
-from matplotlib import font_manager, ticker
+from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -17,16 +16,24 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from PIL import Image
 
-from evofor.report.palette import Landscape
+from evofor.report.figures.font import drawable, font_settings
+from evofor.report.palette import LandscapeStyle
+from evofor.store.files import StrPath
 from evofor.text import printable
 
 WIDTH, DPI, PAGE_DPI = 7.2, 300, 225  # the width, in inches, is a journal's two columns
 COLUMNS = 6  # landscapes side by side
 INK, GREY, FAINT = "#222222", "#777777", "#BBBBBB"
 ETA_E, ETA_C = r"$\eta_\mathrm{E}$", r"$\eta_\mathrm{C}$"
+DASHES = ["-", (0, (4, 1)), (0, (1, 0.8)), (0, (4, 1, 1, 1)), (0, (2, 2))]
 TRAP: dict[str, Any] = {"marker": "x", "linestyle": "none", "markeredgewidth": 1, "markersize": 4.5}
 _STYLE = {
+    "figure.dpi": DPI,
+    "figure.constrained_layout.use": True,
+    "figure.constrained_layout.h_pad": 0.055,  # inches, with room for the ticks
+    "figure.constrained_layout.w_pad": 0.055,
     "font.size": 7.5,
+    "axes.titley": 1.0,  # a search for each title's place would measure all ticks again
     "axes.titlesize": 8,
     "axes.titlepad": 4,
     "axes.linewidth": 0.6,
@@ -58,19 +65,50 @@ class Picture(NamedTuple):
     height: int
 
 
-def save(draw: Callable[[], Figure], stem: Path) -> Picture:
-    """Draw under this style alone, whatever the user's matplotlibrc says."""
-    with matplotlib.style.context(["default", _STYLE]):
+def save_figure(draw: Callable[[], Figure], stem: StrPath) -> None:
+    """Call `draw` under the report's style, and save its figure as `stem`.png and `stem`.pdf."""
+    _save(draw, stem)
+
+
+def _save(draw: Callable[[], Figure], stem: StrPath) -> Image.Image:
+    with matplotlib.style.context(["default", _STYLE, font_settings()]):  # not the user's own
         figure = draw()
         canvas = FigureCanvasAgg(figure)
+        _lay_out(figure)
         canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        image.save(f"{stem}.png", dpi=(DPI, DPI), compress_level=4)
-        figure.set_layout_engine(None)  # it is laid out, and that is half the work
+        image.save(f"{stem}.png", dpi=(DPI, DPI), compress_level=2)
         figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+    return image
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once for both formats, and without measuring what has no text, which is most of the work."""
+    bare = []
+    for axes in figure.axes:
+        axes.spines[:].set_in_layout(False)
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_visible() and not axis.get_label_text():
+                axis.set_label_coords(0, 0)
+                tick = axis.majorTicks[0]
+                if not (tick.label1.get_visible() or tick.label2.get_visible()):
+                    bare.append(axis)
+    for axis in bare:
+        axis.set_visible(False)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    for axis in bare:
+        axis.set_visible(True)
+    matplotlib.rcParams["figure.constrained_layout.use"] = False  # or None would mean that engine
+    figure.set_layout_engine(None)
+
+
+def render(draw: Callable[[], Figure], stem: Path) -> Picture:
+    """Save a figure, and return it as the page embeds it."""
+    image = _save(draw, stem)
     width, height = (side * PAGE_DPI // DPI for side in image.size)
     smaller, content = image.resize((width, height), Image.Resampling.HAMMING), io.BytesIO()
-    smaller.save(content, "WEBP", quality=85, method=2)
+    smaller.save(content, "WEBP", quality=85, method=1)
     return Picture(content.getvalue(), width, height)
 
 
@@ -93,7 +131,7 @@ def width_for(columns: int) -> float:
 
 def plain(text: str, most: int = 60) -> str:
     """Users' text, shortened in the middle, that Matplotlib can draw and will not take for TeX."""
-    known = _glyphs()
+    known = drawable()
     text = "".join(c if ord(c) in known else ascii(c)[1:-1] for c in printable(text))
     if len(text) > most:
         text = f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
@@ -117,7 +155,7 @@ def logarithmic(axes: Axes, which: str, ticks: int = 5) -> None:
 
 
 def score_scale(axes: Axes, which: str, scores: Iterable[float]) -> None:
-    """An axis for Γ that includes 0, and is logarithmic away from it if Γ spans decades."""
+    """Make the "x" or "y" axis one for Γ, with 0, and logarithmic if Γ spans decades."""
     values = np.array([score for score in scores if math.isfinite(score)] or [0.0])
     low, high = min(values.min(), 0), max(values.max(), 0)
     (axes.axvline if which == "x" else axes.axhline)(0, color=FAINT, linewidth=0.6, zorder=0)
@@ -140,16 +178,16 @@ def key(label: str, **style: Any) -> Line2D:
     return Line2D([], [], label=label, **style)
 
 
-def look(landscape: Landscape) -> dict[str, Any]:
+def look(landscape: LandscapeStyle) -> dict[str, Any]:
     return {"color": landscape.colour, "marker": landscape.marker}
 
 
-def landscape_keys(landscapes: Iterable[Landscape], trapped: bool = False) -> list[Line2D]:
+def landscape_keys(landscapes: Iterable[LandscapeStyle], trapped: bool = False) -> list[Line2D]:
     keys = [
         key(plain(land.label, 18), markersize=5, ls="none", **look(land))
         for land in sorted(set(landscapes))
     ]
-    return keys + [key("trapped run", **TRAP)] * trapped
+    return [*keys, key("trapped run", **TRAP)] if trapped else keys
 
 
 def legend(figure: Figure, keys: Sequence[Artist]) -> None:
@@ -162,6 +200,16 @@ def legend(figure: Figure, keys: Sequence[Artist]) -> None:
     figure.set_figheight(figure.get_figheight() + 0.16 * math.ceil(len(keys) / columns))
     handles, labels = [keys[i] for i in order], [labels[i] for i in order]
     figure.legend(handles, labels, loc="outside upper center", ncols=columns)
+
+
+def whole_generations(axes: Axes, most: int) -> None:
+    steps = [1, 2, 5, 10]
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(most, integer=True, steps=steps, min_n_ticks=1))
+
+
+def dot(series: Sized) -> str:
+    """A marker for a series too short to make a line."""
+    return "o" if len(series) == 1 else ""
 
 
 def say(axes: Axes, text: str) -> None:
@@ -203,9 +251,4 @@ class _Powers(ticker.Formatter):
     def _power(value: float) -> str:
         digits, exponent = f"{abs(value):.3e}".split("e")
         factor = "" if float(digits) == 1 else f"{float(digits):g}×"
-        return f"{'−' * int(value < 0)}{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
-
-
-@functools.cache
-def _glyphs() -> frozenset[int]:
-    return frozenset(font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_charmap())
+        return f"{'−' if value < 0 else ''}{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"

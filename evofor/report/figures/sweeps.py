@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,29 +10,33 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from evofor.report.conditions import Condition, Sweep, estimate, spell
 from evofor.report.figures import style
 from evofor.report.figures.evolution import DRAWN_RUNS, draw_steps
 from evofor.report.figures.style import GREY, key
+from evofor.report.measure.design import Condition, Sweep, estimate, spell
 from evofor.report.measure.fits import spaced
+from evofor.report.measure.series import best_speeds, step_shares, waits
+from evofor.stats.waiting import running_maximum, turn_angles
+from evofor.store.reader import open_run
 
 DRAWN_VALUES = 5
-_DASHES = ["-", (0, (4, 1)), (0, (1, 0.8)), (0, (4, 1, 1, 1)), (0, (2, 2))]
 _QUANTITIES = {"score": "Γ", "eta_energy": style.ETA_E, "eta_coverage": style.ETA_C}
 
 
 def trends(sweeps: Sequence[Sweep]) -> Figure:
     """A row for each sweep."""
-    figure, grid = style.panels(len(sweeps), 3, 2.15 * len(sweeps), sharey="col")
     conditions = [condition for sweep in sweeps for condition in sweep.conditions]
+    has_intake = math.isfinite(conditions[0].runs[0]["intake"])
+    quantities = _QUANTITIES | ({"intake": "intake (meals/update)"} if has_intake else {})
+    figure, grid = style.panels(len(sweeps), len(quantities), 2.15 * len(sweeps), sharey="col")
     for row, sweep in zip(grid, sweeps, strict=True):
         values, families = sweep.values, sweep.by_landscape()
-        for axes, (name, label) in zip(row, _QUANTITIES.items(), strict=True):
+        for axes, (name, label) in zip(row, quantities.items(), strict=True):
             for place, family in enumerate(families):
                 shift = 0.3 * ((place + 0.5) / len(families) - 0.5)
                 x = [values.index(condition[sweep.key]) + shift for condition in family]
                 _draw_trend(axes, x, family, name)
-            _value_ticks(axes, values, 30)
+            _value_ticks(axes, values, 90 // len(row))
             axes.set(xlabel=sweep.key, ylabel=label)
             axes.tick_params(labelleft=True)
         if len(sweeps) > 1:
@@ -60,8 +65,8 @@ def step_lengths(sweep: Sweep) -> Figure:
     figure, grid = style.panels(rows, columns, 0.4 + 1.6 * rows, width, sharex=True, sharey=True)
     for axes, family in zip(grid.flat, families, strict=False):
         for condition in family:
-            runs = condition.typical[:DRAWN_RUNS]
-            shares = np.mean([run.entry.arrays()["step_shares"][-1] for run in runs], axis=0)
+            last = partial(step_shares, generation=condition.config.generations - 1)
+            shares = np.mean([run.read(last) for run in condition.typical[:DRAWN_RUNS]], axis=0)
             draw_steps(axes, shares, **_line(condition, sweep.key, values))
         style.column_title(axes, family[0].landscape.label, columns)
     for axes in grid.flat[len(families) :]:
@@ -79,18 +84,23 @@ def traits(sweep: Sweep) -> Figure:
     figure, grid = style.panels(3, count, 4.7, style.width_for(count), sharex="row", sharey="row")
     for (speeds, turns, records), family in zip(grid.T, families, strict=True):
         for condition in family:
-            arrays, line = condition.typical[0].entry.arrays(), _line(condition, sweep.key, values)
+            measured, line = condition.typical[0], _line(condition, sweep.key, values)
+            with open_run(measured.path) as run:
+                own = best_speeds(run, [mode for _, mode in measured.modes])
+                angles, returns = turn_angles(run.trajectory()), waits(run)["return"]
             place = values.index(condition[sweep.key])
-            genes, counts = np.unique(arrays["speeds"], return_counts=True)
+            genes, counts = np.unique(own, return_counts=True)
             areas = 60 * counts / counts.sum()
             speeds.scatter(np.full(len(genes), place), genes, areas, [line["color"]], linewidths=0)
-            speeds.hlines(
-                np.median(arrays["speeds"]), place - 0.35, place + 0.35, style.INK, lw=0.8
-            )
-            shares = arrays["turns"] / max(arrays["turns"].sum(), 1)
-            seen = np.flatnonzero(shares)
-            turns.plot(10 * seen + 5, shares[seen], "o", color=line["color"], markersize=2)
-            records.step(*arrays["records"], where="post", **line)
+            speeds.hlines(np.median(own), place - 0.35, place + 0.35, style.INK, lw=0.8)
+            # Lattice turns such as 90° lie on a bin's edge, where the last bit must not decide.
+            counts = np.histogram(angles.round(9) % 360, 36, (0, 360))[0]
+            seen = np.flatnonzero(counts)
+            turns.plot(10 * seen + 5, counts[seen] / len(angles), "o", color=line["color"], ms=2)
+            longest = running_maximum(returns)
+            corners = np.diff(longest, prepend=0) > 0
+            corners[-1:] = True
+            records.step(np.flatnonzero(corners) + 1, longest[corners], where="post", **line)
         style.column_title(speeds, family[0].landscape.label, count)
         _value_ticks(speeds, values, 80 // count + 2)
         speeds.set_xlabel(sweep.key if len(values) > 1 else "")
@@ -123,7 +133,7 @@ def _shaded(colour: str, place: int, count: int) -> dict[str, Any]:
     depth = place / (count - 1) - 0.4 if count > 1 else 0
     rgb = np.array(to_rgb(colour))
     shade = rgb * (1 - depth) if depth > 0 else rgb - (1 - rgb) * depth
-    return {"color": tuple(shade), "linestyle": _DASHES[place], "linewidth": 1.1}
+    return {"color": tuple(shade), "linestyle": style.DASHES[place], "linewidth": 1.1}
 
 
 def _line(condition: Condition, name: str, values: list[Any]) -> dict[str, Any]:
@@ -135,18 +145,18 @@ _TRAPPED = {"marker": "x", "markevery": 0.25, "markeredgewidth": 0.7, "markeredg
 
 
 def _value_keys(name: str, values: list[Any], families: list[list[Condition]]) -> list[Any]:
-    keys = [
-        key(f"{name} = " * (place == 0) + spell(value), **_shaded(GREY, place, len(values)))
-        for place, value in enumerate(values)
-    ]
-    trapped = not all(condition.untrapped for family in families for condition in family)
-    return keys + [key("trapped run", **style.TRAP)] * trapped
+    labels = [style.plain(spell(value), 40) for value in values]
+    labels[0] = f"{name} = {labels[0]}"
+    keys = [key(label, **_shaded(GREY, place, len(values))) for place, label in enumerate(labels)]
+    if not all(condition.untrapped for family in families for condition in family):
+        keys.append(key("trapped run", **style.TRAP))
+    return keys
 
 
 def _value_ticks(axes: Axes, values: list[Any], room: int) -> None:
     """Values stand at even distances. `room` is the axis's length in characters."""
     places = range(0, len(values), math.ceil(len(values) / 12))
-    labels = [spell(values[place]) for place in places]
+    labels = [style.plain(spell(values[place]), 22) for place in places]
     crowded = (max(map(len, labels)) + 0.5) * len(labels) > room
     axes.set_xticks(places, labels, rotation=90 if crowded else 0)
     axes.set_xlim(-0.5, len(values) - 0.5)

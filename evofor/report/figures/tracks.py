@@ -1,11 +1,10 @@
 """A tracking file's paths, moments and verdicts."""
 
-import math
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from evofor.report.figures import style
+from evofor.report.figures.landscapes import map_columns
 from evofor.report.figures.moments import Fitted, draw_by_bound, finish_by_bound, moments
 from evofor.report.measure.tracks import MeasuredFile
 from evofor.report.palette import OTHER_COLOURS
@@ -19,9 +18,8 @@ _VERDICTS = {
 
 
 def paths(file: MeasuredFile) -> Figure:
-    arrays, count = file.entry.arrays(), len(file.drawn)
-    columns = 2 if count == 4 else min(count, 3)
-    rows, width = math.ceil(count / columns), style.WIDTH if columns > 1 else 4.4
+    arrays, count = file.arrays(), len(file.drawn)
+    rows, columns, width = map_columns(count)
     figure, grid = style.panels(rows, columns, rows * 0.85 * width / columns + 0.3, width)
     for axes, row, colour in zip(grid.flat, file.drawn, OTHER_COLOURS, strict=False):
         path = arrays[f"{row}_path"]
@@ -39,7 +37,7 @@ def paths(file: MeasuredFile) -> Figure:
 
 
 def track_moments(file: MeasuredFile) -> Figure:
-    arrays = file.entry.arrays()
+    arrays = file.arrays()
     fitted = [
         Fitted(_name(file, row), colour, arrays[f"{row}_t"], arrays[f"{row}_moments"])
         for row, colour in zip(file.drawn, OTHER_COLOURS, strict=False)
@@ -61,7 +59,7 @@ def verdicts(file: MeasuredFile) -> Figure:
     style.logarithmic(left, "x")
     style.score_scale(left, "y", score)
     left.set(xlabel="points in the track", ylabel="Γ")
-    by_bound = file.entry.values["scores_by_bound"]
+    by_bound = file.values["scores_by_bound"]
     draw_by_bound(right, by_bound, color=style.GREY, marker="o")
     finish_by_bound(right, by_bound)
     style.legend(figure, keys)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from evofor.report.conditions import Condition
 from evofor.report.figures import style
 from evofor.report.figures.evolution import condition_keys
-from evofor.report.measure.runs import WAITS
+from evofor.report.measure.design import Condition
+from evofor.report.measure.series import waits
+from evofor.stats.waiting import survival
 
 _LABELS = ("return interval", "resource-hit interval", "new-site interval")
 
@@ -15,11 +16,9 @@ _LABELS = ("return interval", "resource-hit interval", "new-site interval")
 def survival_curves(conditions: Sequence[Condition]) -> Figure:
     figure, (row,) = style.panels(1, 3, 2.2, sharey=True)
     for condition in conditions:
-        arrays = condition.typical[0].entry.arrays()
-        for axes, name in zip(row, WAITS, strict=True):
-            intervals, shares = arrays[f"{name}_survival"]
-            marker = "o" if len(intervals) == 1 else ""
-            axes.step(intervals, shares, color=condition.landscape.colour, marker=marker)
+        for axes, times in zip(row, condition.typical[0].read(waits).values(), strict=True):
+            intervals, shares = survival(times)
+            axes.step(intervals, shares, color=condition.landscape.colour, marker=style.dot(shares))
     for axes, label in zip(row, _LABELS, strict=True):
         if not any(len(line.get_xdata()) for line in axes.lines):
             style.say(axes, "none occurred")

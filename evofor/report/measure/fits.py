@@ -1,10 +1,12 @@
 """What runs and tracks share: one path's fitted curves, and Γ under other bounds on γ."""
 
+from typing import Any
+
 import numpy as np
 
-from evofor.report.measure.cache import Arrays
 from evofor.stats.checks import Floats
-from evofor.stats.classifier import Curves
+from evofor.stats.classifier import classify
+from evofor.stats.estimate import Estimate
 from evofor.stats.fitting import PARAMETERS
 from evofor.stats.method import Method
 from evofor.stats.moments import Paths
@@ -14,10 +16,11 @@ BOUNDS = (1.5, 2.0, 3.0, 5.0, 10.0, 20.0)
 BOUND_SAMPLE = 25  # paths of each run or file that are fitted under every bound
 
 
-def curve_arrays(curves: Curves, prefix: str = "") -> Arrays:
-    """`t`, and `moments` indexed [measured or each model, m2 or m4, lag]."""
+def fitted_curves(xy: Any, method: Method, **clock: Any) -> tuple[Floats, Floats]:
+    """The lags in time, and the moments indexed [measured or each model, m2 or m4, lag]."""
+    curves = classify(xy, **clock, **vars(method) | {"bootstrap": 0}).curves
     moments = [(curves.m2, curves.m4), *(curves.fitted[model] for model in PARAMETERS)]
-    return {f"{prefix}t": curves.t, f"{prefix}moments": np.array(moments)}
+    return curves.t, np.array(moments)
 
 
 def spaced(count: int, most: int) -> list[int]:
@@ -32,9 +35,5 @@ def scores_by_bound(paths: Paths, method: Method) -> list[float]:
         score(paths, Method(lags=method.lags, levy_max_exponent=bound), ["levy"]).fits["levy"]
         for bound in BOUNDS
     ]
-    return [_mean(fits["intermittent"].r2 - rival.r2) for rival in (*rivals, fits["persistent"])]
-
-
-def _mean(values: Floats) -> float:
-    fitted = values[~np.isnan(values)]
-    return float(fitted.mean()) if fitted.size else np.nan
+    rivals.append(fits["persistent"])
+    return [Estimate.of(fits["intermittent"].r2 - rival.r2).mean for rival in rivals]

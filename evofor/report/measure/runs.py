@@ -1,53 +1,63 @@
-"""Everything that a report shows of one run, measured in one visit to its file."""
+"""The numbers that a report gives of every run. What only a figure needs is in `series`."""
 
 import hashlib
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from evofor.config import Config
+from evofor.config import Config, stored_config
 from evofor.errors import InputError
-from evofor.model.summary import Summary
-from evofor.report.lattice import coarsened, legible_part, zoom_window
-from evofor.report.measure.cache import Arrays, Entry, Values, cached, stamp
-from evofor.report.measure.fits import BOUND_SAMPLE, curve_arrays, scores_by_bound, spaced
-from evofor.stats.bulk import classify_many
-from evofor.stats.classifier import classify
-from evofor.stats.conditions import summarise
+from evofor.model.modes import Mode, mode_names
+from evofor.report.measure.cache import Values
+from evofor.report.measure.fits import BOUND_SAMPLE, spaced
+from evofor.report.measure.series import WAITS, best_speeds, waits
+from evofor.stats.bulk import classify_generations, classify_many
+from evofor.stats.conditions import AVERAGED, derived_columns
+from evofor.stats.estimate import Estimate
 from evofor.stats.method import VERDICTS, Method
-from evofor.stats.moments import Paths
-from evofor.stats.plateau import plateau_generation, step_divergence, step_histogram
-from evofor.stats.waiting import running_maximum, survival, tail_ratio, turn_angles, waiting_times
+from evofor.stats.plateau import plateau_generation, step_divergence
+from evofor.stats.waiting import tail_ratio
 from evofor.store.reader import Run, open_run
 
+T = TypeVar("T")
 LATE = 20  # the last generations, over which the paper compares the two fitness functions
-WAITS = ("return", "hit", "new_site")
-COUNTS = (
-    "trajectories",
-    *VERDICTS,
-    "short",
-    "fitted",
-    "well_fitted",
-    "fitted_late",
-    "neither_late",
-)
-_DRAWN_GENERATIONS, _MAP_PIXELS = 3000, 1100
-_SCORES_AT_ONCE, _POINTS_AT_ONCE = 2**20, 2**22
+_COUNTS = ("trajectories", *VERDICTS, "short", "neither_late")
+_OF_LAST_GENERATION = ("fitness", "eta_energy", "eta_coverage", "intake")
+_POINTS_AT_ONCE = 2**22
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredRun:
-    """`run[name]` is one of its numbers, and NaN if it has none."""
+    """`run[name]` is one of its values, and NaN if it has none.
+
+    A mean over trajectories comes with NAME_sd, and with NAME_n for how many it is over.
+    """
 
     path: Path
-    config: Config
-    source_config: Config | None
-    summary: Summary
-    entry: Entry
+    values: Values
     parts: tuple["MeasuredRun", ...] = ()  # if it is several replays of one run, pooled
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values.get(name, math.nan)
+
+    @cached_property
+    def config(self) -> Config:
+        return stored_config(self["config"])
+
+    @cached_property
+    def source_config(self) -> Config | None:
+        return self["source_config"] and stored_config(self["source_config"])
+
+    @cached_property
+    def modes(self) -> list[tuple[str, Mode]]:
+        """Each with the name by which it is matched with the modes of other runs."""
+        modes = [Mode(**fields) for fields in self["modes"]]
+        return list(zip(mode_names(modes), modes, strict=True))
 
     @property
     def files(self) -> tuple["MeasuredRun", ...]:
@@ -55,116 +65,81 @@ class MeasuredRun:
 
     @property
     def trapped(self) -> bool:
-        return self.summary.trapped
+        return self["trapped"]
 
-    def __getitem__(self, name: str) -> float:
-        values = self.entry.values
-        return values[name] if name in values else getattr(self.summary, name, math.nan)
+    def read(self, reader: Callable[[Run], T]) -> T:
+        with open_run(self.path) as run:
+            return reader(run)
 
 
-def measure_run(
-    path: Path, cache: Path, last: int | None, method: Method, threads: int
-) -> MeasuredRun:
-    inputs = stamp(path), last, vars(method)
+def pooled(runs: Sequence[MeasuredRun]) -> MeasuredRun:
+    """Replays of one run on different fresh maps hold the same foragers, and are one replicate.
+
+    It has the numbers of all their trajectories together, and otherwise those of the first file.
+    """
+    if len(runs) == 1:
+        return runs[0]
+    samples = [name.removesuffix("_n") for name in runs[0].values if name.endswith("_n")]
+    values = {n: sum(run[n] for run in runs) for n in (*_COUNTS, *(f"{s}_n" for s in samples))}
+    for name in samples:
+        each = ((run[f"{name}_n"], run[name], run[f"{name}_sd"]) for run in runs)
+        values[name], values[f"{name}_sd"] = Estimate.of_joined(each)
+    for name in (*_OF_LAST_GENERATION, *(f"{wait}_ratio" for wait in WAITS)):
+        values[name] = Estimate.of(run[name] for run in runs).mean
+    values["reason"] = next(filter(None, (run["reason"] for run in runs)), "")
+    return MeasuredRun(runs[0].path, runs[0].values | values, tuple(runs))
+
+
+def measure_run(path: Path, last: int | None, method: Method, threads: int) -> Values:
     with open_run(path) as run:
-        entry = cached(
-            cache, str(path.resolve()), inputs, lambda: _measure(run, last, method, threads)
-        )
-        return MeasuredRun(path, run.config, run.source_config, run.summary(), entry)
+        summary, landscape = run.summary(), run.landscape
+        values = asdict(summary) | {
+            "config": run.config.to_dict(),
+            "source_config": run.source_config and run.source_config.to_dict(),
+            "occupancy": np.count_nonzero(landscape) / landscape.size,
+            "map": hashlib.sha256(np.packbits(landscape).tobytes()).hexdigest(),
+            "join": sum(mode.share * mode.join for mode in summary.modes),
+            "best_median_speed": float(np.median(best_speeds(run, summary.modes))),
+        }
+        best, divergence = run.statistics().best, step_divergence(run)
+        if summary.can_be_trapped:  # the paper's thresholds suit its own forager and fitness
+            values["plateau"] = plateau_generation(best[:, 0], divergence) or math.nan
+        values |= {f"{name}_ratio": tail_ratio(times) for name, times in waits(run).items()}
+        values |= _sample("eta_coverage_late", best[-LATE:, 2])
+        return values | _classification(run, last, method, threads)
 
 
-def _measure(run: Run, last: int | None, method: Method, threads: int) -> tuple[Values, Arrays]:
-    parts = _classification(run, last, method, threads), _evolution(run), _last_lifetime(run)
-    values = {name: value for part, _ in parts for name, value in part.items()}
-    return values, {name: array for _, part in parts for name, array in part.items()}
+def measure_intake(path: Path) -> Values:
+    """The last generation's mean: its best agent would flatter a group, where luck counts more."""
+    with open_run(path) as run:
+        return {"intake": float(run.scores().eaten.mean()) / run.config.lifespan}
 
 
-def _classification(
-    run: Run, last: int | None, method: Method, threads: int
-) -> tuple[Values, Arrays]:
-    result = classify_many(run.path, last=last and max(last, LATE), workers=threads, **vars(method))
-    if result.failures:
-        raise InputError(result.failures[0])
-    table = result.table.tail(last or len(result.table))
-    summary, late = summarise(table).iloc[0], result.table.tail(LATE)
-    described = table[~table["verdict"].isin(["neither", "unclassified"])]
-    values: Values = {name: int(summary[name]) for name in ("trajectories", "short", *VERDICTS)}
-    values["fitted"] = fitted = values["trajectories"] - values["unclassified"]
-    values["well_fitted"], values["fitted_late"] = len(described), int(late["score"].count())
-    values["neither_late"] = int((late["verdict"] == "neither").sum())
-    values["on_bound"] = summary["exponent_on_bound"] / fitted if fitted else math.nan
-    values["reason"] = next(iter(table["reason"][table["verdict"] == "unclassified"]), "")
-    for name in ("score", "r2_intermittent", "r2_levy", "r2_persistent"):
-        values |= {name: summary[name], f"{name}_sd": table[name].std()}
-    for name, rows in (("score_late", late), ("score_well_fitted", described)):
-        values |= {name: rows["score"].mean(), f"{name}_sd": rows["score"].std()}
-    count = min(BOUND_SAMPLE, max(_POINTS_AT_ONCE // run.config.lifespan, 1))
-    generations = (table if described.empty else described)["generation"].to_numpy()
-    sample = generations[::-1][spaced(len(generations), count)]
-    stack = np.stack([run.trajectory(generation) for generation in sample])
-    values["scores_by_bound"] = scores_by_bound(Paths.from_stack(stack), method)
-    last_fit = classify(
-        run.trajectory(), lags=method.lags, levy_max_exponent=method.levy_max_exponent
-    )
-    return values, curve_arrays(last_fit.curves)
+def _classification(run: Run, last: int | None, method: Method, threads: int) -> Values:
+    count = min(last or run.generations, run.generations)
+    generations = range(run.generations)[-max(count, LATE) :]
+    if threads == 1:
+        fits = classify_generations(run, generations, method)
+    else:
+        result = classify_many(run.path, last=len(generations), workers=threads, **vars(method))
+        if result.failures:
+            raise InputError(result.failures[0])
+        fits = {name: column.to_numpy() for name, column in result.table.items()}
+    fits |= derived_columns(fits)
+    values = _sample("score_late", fits["score"][-LATE:])
+    values |= {"trajectories": count, "neither_late": int(fits["neither"][-LATE:].sum())}
+    fits = {name: column[-count:] for name, column in fits.items()}
+    values |= {name: int(fits[name].sum()) for name in ("short", *VERDICTS)}
+    for name in AVERAGED:
+        values |= _sample(name, fits[name])
+    values |= _sample("on_bound", fits["exponent_on_bound"][~fits["unclassified"]])
+    values["reason"] = next(iter(fits["reason"][fits["unclassified"]]), "")
+    described = np.array(generations[-count:])[~np.isnan(fits["score_well_fitted"])].tolist()
+    latest = (described or generations[-count:])[::-1]
+    most = min(BOUND_SAMPLE, max(_POINTS_AT_ONCE // run.config.lifespan, 1))
+    return values | {"bound_sample": [latest[place] for place in spaced(len(latest), most)]}
 
 
-def _evolution(run: Run) -> tuple[Values, Arrays]:
-    config, count = run.config, run.generations
-    mean, error, best, coverage = np.full((4, count), np.nan)
-    batch = max(_SCORES_AT_ONCE // config.population, 1)
-    for start in range(0, count, batch):
-        rows, scores = slice(start, start + batch), run.score_history(start, start + batch)
-        fitness = scores[:, 0]
-        mean[rows], best[rows] = fitness.mean(axis=1), fitness.max(axis=1)
-        coverage[rows] = scores[np.arange(len(scores)), 2, run.best_agent[rows]]
-        if config.population > 1:
-            error[rows] = fitness.std(axis=1, ddof=1) / math.sqrt(config.population)
-    divergence, late = step_divergence(run), coverage[-LATE:]
-    speeds = run.genomes()[run.best_agent[-1], 1]
-    values = {
-        "plateau": plateau_generation(best, divergence) or math.nan,
-        "eta_coverage_late": late.mean(),
-        "eta_coverage_late_sd": late.std(ddof=1) if count > 1 else math.nan,
-        "best_median_speed": float(np.median(speeds)),
-    }
-    drawn = spaced(count, _DRAWN_GENERATIONS)
-    stages = sorted({0, round((count - 1) * 200 / 1499), count - 1})  # as in the paper
-    return values, {
-        "history": np.stack([np.arange(count), mean, error, best, divergence])[:, drawn],
-        "stages": np.array(stages),
-        "step_shares": np.stack([step_histogram(run.genomes(g), config.size) for g in stages]),
-        "speeds": speeds,
-    }
-
-
-def _last_lifetime(run: Run) -> tuple[Values, Arrays]:
-    xy, landscape, size = run.trajectory(), run.landscape, run.config.size
-    waits, drawn = waiting_times(xy, run.hits(), size), legible_part(xy, size)
-    x, y, side = window = zoom_window(drawn, size)
-    values: Values = {
-        "drawn_updates": len(drawn) - 1,
-        "occupancy": np.count_nonzero(landscape) / landscape.size,
-        "map": hashlib.sha256(np.packbits(landscape).tobytes()).hexdigest(),
-    }
-    arrays: Arrays = {
-        "path": drawn,
-        "map": coarsened(landscape, _MAP_PIXELS).astype(np.float16),
-        "window": np.array(window),
-        "patch": landscape[x : x + side, y : y + side],
-        # Lattice turns such as 90° lie on a bin's edge, where the last bit must not decide.
-        "turns": np.histogram(turn_angles(xy).round(9) % 360, 36, (0, 360))[0],
-        "records": _records(waits.returns),
-    }
-    for name, intervals in zip(WAITS, waits, strict=True):
-        values[f"{name}_ratio"] = tail_ratio(intervals)
-        arrays[f"{name}_survival"] = np.stack(survival(intervals))
-    return values, arrays
-
-
-def _records(intervals: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The running maximum's corners: the count of intervals so far, and the longest among them."""
-    longest = running_maximum(intervals)
-    corners = np.diff(longest, prepend=0) > 0
-    corners[-1:] = True
-    return np.stack([np.flatnonzero(corners) + 1, longest[corners]])
+def _sample(name: str, values: Any) -> Values:
+    mean, sd = Estimate.of(values)
+    return {name: mean, f"{name}_sd": sd, f"{name}_n": int(np.isfinite(values).sum())}

@@ -1,30 +1,27 @@
 """Measure every input of a report, or take it from the cache."""
 
-from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
+import os
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from evofor.config import Config
 from evofor.errors import InputError
-from evofor.report.conditions import Design
-from evofor.report.inputs import Inputs, Omission, why_nothing
-from evofor.report.measure.cache import Arrays, Entry, Values, cached
-from evofor.report.measure.replicates import pooled
-from evofor.report.measure.runs import MeasuredRun, measure_run
+from evofor.report.measure.cache import Cache, Job, Values, stamp
+from evofor.report.measure.design import Design
+from evofor.report.measure.runs import MeasuredRun, measure_intake, measure_run
 from evofor.report.measure.tracks import MeasuredFile, measure_file
-from evofor.report.workers import Workers
+from evofor.report.pool import Pool
+from evofor.results.inputs import Inputs, Omission, why_nothing
 from evofor.stats.cluster import MAX_THREADS
-from evofor.stats.conditions import RunIdentity, identity_of
+from evofor.stats.conditions import group_runs, identity_of
 from evofor.stats.method import Method
-from evofor.stats.validation import validate
+from evofor.stats.validation import PAPER_SETS, validate
 from evofor.tracks import TrackOptions
 
 VALIDATION_POINTS = (100_000, 8000)  # the paper's length, and that of a lifetime
-_SETS = ("intermittent", "levy")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,74 +30,74 @@ class Study:
     files: list[MeasuredFile]
     validation: dict[int, pd.DataFrame]  # by the tracks' length
     omissions: list[Omission]
+    classified: int  # files that were not in the cache
     last: int | None
     method: Method
 
-    @property
-    def entries(self) -> list[Entry]:
-        runs = [file for run in (self.design.runs if self.design else ()) for file in run.files]
-        return [run.entry for run in runs] + [file.entry for file in self.files]
+
+def is_beyond_paper(config: Config) -> bool:
+    """Whether its foragers have modes, mates or a cue gene."""
+    return config.modes > 1 or config.group_size > 1 or config.evolve_cue
 
 
 def measure_study(
     inputs: Inputs,
-    cache: Path,
-    workers: Workers,
+    folder: Path,
+    pool: Pool,
     last: int | None,
     method: Method,
     options: TrackOptions,
     validation: int,
 ) -> Study:
-    paths = [*inputs.runs, *inputs.tracks]
-    threads = min(max(workers.count // max(len(paths), 1), 1), MAX_THREADS)
-    measures: list[Callable[[], Any]] = [
-        *(partial(measure_run, path, cache, last, method, threads) for path in inputs.runs),
-        *(partial(measure_file, path, cache, options, method, threads) for path in inputs.tracks),
-    ]
-    results = workers.run("files measured", [partial(_attempt, measure) for measure in measures])
-    omissions, files = list(inputs.omissions), []
-    runs: dict[RunIdentity, MeasuredRun] = {}
-    for path, result in zip(paths, results, strict=True):
-        if isinstance(result, str):
-            omissions.append(Omission.unreadable(path, result))
-        elif isinstance(result, MeasuredFile):
-            files.append(result)
-        else:
-            first = runs.setdefault(identity_of(result.config, result.source_config), result)
-            if first is not result:
-                omissions.append(Omission.duplicate(path, first.path))
+    cache, omissions = Cache(folder, pool), list(inputs.omissions)
+    subjects = {path: os.path.realpath(path) for path in (*inputs.runs, *inputs.tracks)}
+    threads = min(max(pool.count // max(len(subjects), 1), 1), MAX_THREADS)
+    arrays = {path: cache.arrays_of(subjects[path]) for path in inputs.tracks}
+
+    def job(path: Path) -> Job:
+        if path in arrays:
+            work = partial(measure_file, path, arrays[path], options, method, threads)
+            return Job(subjects[path], (stamp(path), asdict(options), vars(method)), work)
+        work = partial(measure_run, path, last, method, threads)
+        return Job(subjects[path], (stamp(path), last, vars(method)), work)
+
+    def readable(stage: str, jobs: dict[Path, Job]) -> dict[Path, Values]:
+        found = dict(zip(jobs, cache.measure(stage, list(jobs.values())), strict=True))
+        omissions.extend(Omission.unreadable(p, v) for p, v in found.items() if isinstance(v, str))
+        return {path: values for path, values in found.items() if not isinstance(values, str)}
+
+    found = readable("files measured", {path: job(path) for path in subjects})
+    classified = len(cache.measured)
+    files = [MeasuredFile(path, found.pop(path), arrays[path]) for path in arrays if path in found]
+    runs = {path: MeasuredRun(path, values) for path, values in found.items()}
+    if any(is_beyond_paper(r.config) or r.config.fitness == "intake" for r in runs.values()):
+        jobs = {p: Job(f"intake {subjects[p]}", stamp(p), partial(measure_intake, p)) for p in runs}
+        intakes = readable("last generations replayed", jobs)
+        runs = {path: MeasuredRun(path, found[path] | intakes[path]) for path in intakes}
     if not (runs or files):
         raise InputError(why_nothing(omissions))
-    replicates = defaultdict(list)
-    for identity, run in runs.items():
-        replicates[identity.condition, identity.evolved_seed].append(run)
-    design = Design(list(map(pooled, replicates.values()))) if runs else None
-    return Study(design, files, _validate(cache, workers, validation), omissions, last, method)
+    conditions, copies = group_runs(
+        {run: identity_of(run.config, run.source_config) for run in runs.values()}
+    )
+    omissions += [Omission.duplicate(copy.path, first.path) for copy, first in copies.items()]
+    design = Design(conditions) if conditions else None
+    return Study(design, files, _validate(cache, validation), omissions, classified, last, method)
 
 
-def _attempt(measure: Callable[[], Any]) -> Any:
-    try:
-        return measure()
-    except InputError as error:
-        return str(error)
-
-
-def _validate(cache: Path, workers: Workers, tracks: int) -> dict[int, pd.DataFrame]:
+def _validate(cache: Cache, tracks: int) -> dict[int, pd.DataFrame]:
     if not tracks:
         return {}
-    tasks = [
-        partial(cached, cache, f"{name} {points}", tracks, partial(_simulate, name, tracks, points))
+    jobs = [
+        Job(f"{name} {points}", tracks, partial(_simulate, name, tracks, points))
         for points in VALIDATION_POINTS
-        for name in _SETS
+        for name in PAPER_SETS
     ]
-    parts = (
-        pd.DataFrame(entry.values) for entry in workers.run("synthetic sets classified", tasks)
-    )
+    parts = map(pd.DataFrame, cache.measure("synthetic sets classified", jobs))
     return {
-        points: pd.concat([next(parts) for _ in _SETS], ignore_index=True)
+        points: pd.concat([next(parts) for _ in PAPER_SETS], ignore_index=True)
         for points in VALIDATION_POINTS
     }
 
 
-def _simulate(name: str, tracks: int, points: int) -> tuple[Values, Arrays]:
-    return validate(tracks, points, [name], workers=1).to_dict("list"), {}
+def _simulate(name: str, tracks: int, points: int) -> Values:
+    return validate(tracks, points, [name], workers=1).to_dict("list")

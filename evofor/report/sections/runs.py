@@ -1,32 +1,37 @@
 """Which figures and tables the given runs allow, in the order of the page."""
 
 import math
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 from evofor.model.summary import TRAPPED_SPEED, TRAPPED_STEP
-from evofor.report.conditions import REPLAYED, Condition, Design, Sweep
-from evofor.report.content import Figure, Section, Table
 from evofor.report.figures import evolution, landscapes, moments, overview, sweeps, waiting
 from evofor.report.figures.style import COLUMNS
+from evofor.report.measure.design import Condition, Design, Sweep
 from evofor.report.measure.fits import BOUND_SAMPLE
 from evofor.report.measure.runs import MeasuredRun
+from evofor.report.page.content import Figure, Section, Table
 from evofor.report.sections import tables
+from evofor.report.sections.foragers import forager_section
+from evofor.report.sections.galleries import gallery_titles
+from evofor.rules.fitness import fitness_meaning
+from evofor.stats.conditions import REPLAYED
+from evofor.stats.method import Method
 
 _DRAWN_SWEEPS = 4
 
 
-def run_sections(design: Design, galleries: int) -> Iterator[Section]:
+def run_sections(design: Design, galleries: int, method: Method) -> Iterator[Section]:
     keys = [key for key in design.varying if key != REPLAYED]
     along = {key: found for key in keys if (found := list(design.sweeps(key)))}
-    groups = [  # dealt in turn, so that each gallery spans the landscapes and their colours
-        conditions[start::count]
-        for conditions in design.settings.values()
-        for count in [math.ceil(len(conditions) / COLUMNS)]
-        for start in range(count)
-    ]
-    folded = list(_galleries(design, groups[:galleries], with_traits=not along))
+    lots, folded = design.galleries(COLUMNS), []
+    for conditions, title, ending in gallery_titles(design, lots[:galleries]):
+        is_main = conditions[0].setting == design.main
+        figures = _gallery(conditions, method, ending, is_main, with_traits=is_main and not along)
+        folded.append(Section(title, figures))
+    if foragers := forager_section(design, galleries):
+        yield foragers
     if _any_classified(design.conditions):
         yield Section("Intermittent or Lévy?", [_overview(design), tables.model_comparison(design)])
     if folded:
@@ -40,30 +45,11 @@ def run_sections(design: Design, galleries: int) -> Iterator[Section]:
         yield trapped
     general = [table for table in (tables.occupancy(design), tables.waiting(design)) if table.rows]
     yield Section("Maps and waiting times", general)
-    if len(groups) > min(galleries, 1):
-        left_out = len(groups) - len(folded)
+    if len(lots) > min(galleries, 1):
+        left_out = len(lots) - len(folded)
         note = f"{left_out:,} more are in the tables only; raise --galleries to draw them."
         yield Section("Other settings", [note] if left_out else [], folded[1:])
     yield Section("Runs", [tables.every_run(design)])
-
-
-def _galleries(
-    design: Design, groups: Sequence[Sequence[Condition]], with_traits: bool
-) -> Iterator[Section]:
-    """The first one's files have plain names. The others' names end in their settings."""
-    endings: set[str] = set()
-    for conditions in groups:
-        setting = conditions[0].setting
-        title = design.label(setting) if setting == design.main else design.departure(setting)
-        if len(design.settings[setting]) > COLUMNS:
-            span = ", ".join(condition.landscape.label for condition in conditions)
-            title = f"{title}: {span}" if title else span
-        words = re.findall(r"[a-z0-9.]+", title.lower().replace("μ", "mu")) if endings else []
-        ending = "_".join(["", *words])[:60]
-        ending += f"_{len(endings) + 1}" * (ending in endings)
-        is_main = setting == design.main
-        yield Section(title, _gallery(conditions, ending, is_main, with_traits and is_main))
-        endings.add(ending)
 
 
 def _any_classified(conditions: Sequence[Condition]) -> bool:
@@ -85,40 +71,52 @@ def _overview(design: Design) -> Figure:
 
 
 def _gallery(
-    conditions: Sequence[Condition], ending: str, is_main: bool, with_traits: bool
+    conditions: Sequence[Condition], method: Method, ending: str, is_main: bool, with_traits: bool
 ) -> list[Figure]:
-    replicated = any(len(condition.runs) > 1 for condition in conditions)
-    first = " Each landscape shows its first untrapped run, if it has one." * replicated
-    pooled = " Replicates are averaged, without trapped runs unless all are trapped." * replicated
-    crowded = any(len(condition.runs) > evolution.DRAWN_RUNS for condition in conditions)
-    cut = any(c.typical[0]["drawn_updates"] < c.typical[0].config.lifespan for c in conditions)
-    figures = {
+    run, first, pooled, bars, limit = conditions[0].runs[0], "", "", "", ""
+    if any(len(condition.runs) > 1 for condition in conditions):
+        first, pooled = " Each landscape shows its first run.", " Replicates are averaged."
+        bars = " Curves are of one run; bars give the mean and standard deviation across runs."
+        if any(run.trapped for condition in conditions for run in condition.runs):
+            unless = " Trapped runs are passed over, unless all are trapped."
+            first, pooled, bars = first + unless, pooled + unless, bars + unless
+    if any(len(condition.runs) > evolution.DRAWN_RUNS for condition in conditions):
+        limit = f" At most {evolution.DRAWN_RUNS} runs of a landscape are used."
+    meaning = f" Fitness is {fitness_meaning(run.config.fitness)}."
+    weighted = " Each mode counts by its share of the time." if run.config.modes > 1 else ""
+    plateau = ""
+    if run["can_be_trapped"]:
+        plateau = " A dashed line marks where a run's plateau begins, if it has one."
+    laws = ""
+    if any(landscapes.has_placement_law(condition.config) for condition in conditions):
+        laws = (
+            " Above the maps is the law of the steps between successive placements; for uniform "
+            "resources, that is the distance between two random sites."
+        )
+    figures: dict[str, tuple[Callable[..., Any], str]] = {
         "landscapes": (
             landscapes.landscapes,
             "Resources (grey) and the path of the last generation's best agent, broken where it "
-            "wraps around the torus. Above a generated map is the law of the steps between "
-            "successive placements; for uniform resources, that is the distance between two random "
-            "sites." + first + " A path that would hide its map is cut short." * cut,
+            "wraps around the torus, and cut short if it would hide its map." + laws + first,
         ),
         "evolution": (
             evolution.evolution,
             "Above: each run's mean fitness, shaded by its standard error across agents. Below: "
             "the population's step-length genes in the first, an early and the last generation."
+            + meaning
+            + weighted
             + pooled
-            + f" At most {evolution.DRAWN_RUNS} runs of a landscape are drawn." * crowded,
+            + limit,
         ),
         "moments": (
-            moments.run_moments,
+            partial(moments.run_moments, method=method),
             "Second and fourth moments of the last best agent's displacement, with the three fits. "
             "The curves nearly coincide, so each has its residuals below it." + first,
         ),
         "stabilisation": (
             evolution.stabilisation,
             "Best fitness; the divergence of the step-length genes from those of generation 0; and "
-            "the two efficiencies whose product is fitness. A dashed line marks where a run's "
-            "plateau begins, if it has one."
-            + " Curves are of one run; bars give the mean and standard deviation across untrapped "
-            "runs." * replicated,
+            "the energetic and coverage efficiencies." + meaning + plateau + bars,
         ),
         "survival": (
             waiting.survival_curves,
@@ -126,12 +124,12 @@ def _gallery(
             "between resources, and between new sites." + first,
         ),
         "bound": (
-            moments.bound,
+            partial(moments.bound, method=method),
             "How far the verdict can be trusted. Left: Γ when the Lévy exponent γ may rise to each "
             "bound, and with the persistent walk, a null model with no second phase, in the Lévy "
             f"walk's place; from up to {BOUND_SAMPLE} trajectories a run, without those that "
             "neither model fits unless there are no others. Right: what each model leaves "
-            "unexplained." + pooled,
+            "unexplained." + pooled + limit,
         ),
     }
     omitted = set() if is_main else {"stabilisation", "survival", "bound"}
@@ -148,22 +146,25 @@ def _gallery(
 
 
 _TRAITS = (
-    "The last generation's best agent. Top: its speed genes, with areas for their shares and a bar "
-    "at the median. Middle: the turns between its successive steps, in bins of 10°. Bottom: the "
-    "running maximum of its return intervals."
+    "The last generation's best agent. Top: its speed genes, in the modes that it uses, with areas "
+    "for their shares and a bar at the median. Middle: the turns between its successive steps, in "
+    "bins of 10°. Bottom: the running maximum of its return intervals."
 )
 
 
 def _across(design: Design, found: list[Sweep]) -> Iterator[Figure | Table]:
     main, key = found[0], found[0].key
+    trapped = any(run.trapped for run in design.runs)
     where = f" At {main.label}." if main.label else ""
     caption = (
         f"Γ and the last best agent's efficiencies across {key}, whose values stand at even "
-        f"distances. Lines join the means of untrapped runs. {tables.SPREAD.replace('±', 'A bar')}"
+        f"distances. Lines join the means{', without trapped runs' if trapped else ''}. "
+        + tables.SPREAD.replace("±", "A bar")
     )
     if len(found) > _DRAWN_SWEEPS:
         caption += f" These are {_DRAWN_SWEEPS} of {len(found):,} sweeps; the tables hold all."
-    caption += where * (len(found) == 1)
+    if len(found) == 1:
+        caption += where
     yield Figure(f"across_{key}", caption, partial(sweeps.trends, found[:_DRAWN_SWEEPS]))
     if len(main.values) > sweeps.DRAWN_VALUES or len(main.by_landscape()) > COLUMNS:
         where += f" At most {sweeps.DRAWN_VALUES} values and {COLUMNS} landscapes are drawn."
@@ -177,14 +178,16 @@ def _across(design: Design, found: list[Sweep]) -> Iterator[Figure | Table]:
 
 
 def _trapped(design: Design) -> Section | None:
-    if not (evolved := [c for c in design.conditions if not c[REPLAYED]]):
+    if not (
+        evolved := [c for c in design.conditions if not c[REPLAYED] and c.runs[0]["can_be_trapped"]]
+    ):
         return None
     runs = [run for condition in evolved for run in condition.runs]
     text = (
         "The model has a second optimum, in which speeds fall before the steps shorten. A run "
         f"counts as trapped there if its last population has a median step of {TRAPPED_STEP} or "
         f"more and a median speed of {TRAPPED_SPEED} or less. That holds for "
-        f"{sum(run.trapped for run in runs):,} of {len(runs):,} evolved here."
+        f"{sum(run.trapped for run in runs):,} of {len(runs):,} runs of the paper's forager."
     )
     caption = (
         "Where each run ended. The shaded region counts as trapped. On the left, landscapes are "
@@ -197,41 +200,43 @@ def _trapped(design: Design) -> Section | None:
 
 def _in_favour(runs: Sequence[MeasuredRun]) -> str:
     """Fits called "neither" have no say, nor has a run that is mostly such."""
-    counted = [run for run in runs if run["neither"] <= run["well_fitted"]]
+    counted = [run for run in runs if run["neither"] <= run["score_well_fitted_n"]]
     if not counted:
         return "No run favours a model: in each, most trajectories fit neither."
-    positive, others = (
-        sum(run["score_well_fitted"] > 0 for run in counted),
-        len(runs) - len(counted),
-    )
-    return (
+    positive = sum(run["score_well_fitted"] > 0 for run in counted)
+    text = (
         f"Γ is positive, in favour of intermittent search, in {positive:,} of {len(counted):,} runs"
-        + ", without the trajectories that neither model fits" * any(r["neither"] for r in counted)
-        + f". Not counted, since most of their trajectories fit neither: {others:,} more"
-        * (others > 0)
-        + "."
     )
+    if any(run["neither"] for run in counted):
+        text += ", without the trajectories that neither model fits"
+    if others := len(runs) - len(counted):
+        text += f". Not counted, since most of their trajectories fit neither: {others:,} more"
+    return text + "."
 
 
 def run_summary(design: Design) -> Iterator[str]:
     """The findings, in sentences."""
     runs = design.runs
     fitted = [run for run in runs if math.isfinite(run["score"])]
-    replays = sum(run.source_config is not None for run in runs)
-    trapped = sum(run.trapped for run in runs if not run.source_config)
+    evolved = [run for run in runs if not run.source_config]
+    judged = [run.trapped for run in evolved if run["can_be_trapped"]]
+    text = f"Evolved runs: {len(evolved):,}"
+    if 0 < len(judged) < len(evolved):
+        text += f", of which {len(judged):,} have the paper's forager ({sum(judged):,} trapped)"
+    elif judged:
+        text += f", of which {sum(judged):,} trapped"
+    if replays := len(runs) - len(evolved):
+        text += f". Runs replayed under changed rules: {replays:,}"
+    if any(run.parts for run in runs):
+        text += ". Replays of one run under several seeds are averaged, and count as one"
+    text += f". Conditions: {len(design.conditions):,}"
     varying = [key for key in design.varying if key != REPLAYED]
-    varying[:0] = ["landscape"] * (len({c.landscape for c in design.conditions}) > 1)
-    yield (
-        f"Evolved runs: {len(runs) - replays:,}, of which {trapped:,} trapped."
-        + f" Runs replayed under changed rules: {replays:,}." * (replays > 0)
-        + " Replays of one run under several seeds are averaged, and count as one."
-        * any(run.parts for run in runs)
-        + f" Conditions: {len(design.conditions):,}"
-        + (f", which differ in {', '.join(varying)}." if varying else ".")
-    )
+    if len({condition.landscape for condition in design.conditions}) > 1:
+        varying.insert(0, "landscape")
+    yield text + (f", which differ in {', '.join(varying)}." if varying else ".")
     if fitted:
-        total = sum(run["fitted"] for run in fitted)
-        on_bound = sum(run["fitted"] * run["on_bound"] for run in fitted)
+        total = sum(run["score_n"] for run in fitted)
+        on_bound = sum(run["score_n"] * run["on_bound"] for run in fitted)
         yield (
             f"{_in_favour(fitted)} The Lévy exponent sits on its bound in {on_bound / total:.0%} "
             f"of {total:,} fits; where it does, Γ depends on that bound."
@@ -239,5 +244,5 @@ def run_summary(design: Design) -> Iterator[str]:
     if neither := sum(run["neither"] for run in runs):
         yield f"Trajectories that neither model fits, so that their Γ says little: {neither:,}."
     if unclassified := sum(run["unclassified"] for run in runs):
-        reason = next(filter(None, (run.entry.values["reason"] for run in runs)))
+        reason = next(filter(None, (run["reason"] for run in runs)))
         yield f"Trajectories that could not be classified: {unclassified:,} (the first: {reason})."

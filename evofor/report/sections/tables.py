@@ -5,29 +5,19 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from evofor.report.conditions import (
-    REPLAYED,
-    Condition,
-    Design,
-    Estimate,
-    Sweep,
-    estimate,
-    neither_share,
-)
-from evofor.report.content import Column, Table, neither_column
-from evofor.report.measure.runs import LATE, WAITS, MeasuredRun
+from evofor.report.measure.design import Condition, Design, Sweep, estimate, neither_share
+from evofor.report.measure.runs import LATE, MeasuredRun
+from evofor.report.measure.series import WAITS
+from evofor.report.page.content import Column, Table, neither_column
+from evofor.results.run_table import KEY_COLUMNS
+from evofor.stats.conditions import REPLAYED
+from evofor.stats.estimate import Estimate
 from evofor.stats.method import VERDICTS
 
 Runs = Sequence[MeasuredRun]
 Cells = dict[str, Any]
 SPREAD = "± is the standard deviation across runs or, for a single run, across its generations."
 _NEITHER = "“Neither” is the share of paths that fit neither model; their Γ says little."
-_KEY_COLUMNS = {"fitness": "fitness_function"}  # "fitness" is the column of the measured value
-_SELECTION = [
-    Column("selection", "Runs"),
-    Column("runs", "n", "d"),
-    Column("trapped", "Trapped", "d"),
-]
 _FITS = [
     Column("score", "Γ", ".4f"),
     Column("r2_intermittent", "R²_IS", ".4f"),
@@ -35,9 +25,19 @@ _FITS = [
     Column("r2_persistent", "R²_P", ".4f"),
 ]
 _EFFICIENCIES = [
-    Column("fitness", "Fitness", ".3f"),
+    Column("fitness", "Fitness", "#.3g"),
     Column("eta_energy", "η_E", ".3f"),
     Column("eta_coverage", "η_C", ".3f"),
+]
+_MODE = [
+    Column("share", "Time", ".1%"),
+    Column("median_step", "Step", ".1f"),
+    Column("median_speed", "Speed", ".1f"),
+    Column("median_turn", "Turn", ".0f"),
+    Column("switch", "Leave, no meal", ".3f"),
+    Column("switch_after_meal", "Leave, after a meal", ".3f"),
+    Column("cue", "Cue", ".3f"),
+    Column("join", "Join", ".3f"),
 ]
 _RATIOS = [Column(f"{w}_ratio", w.replace("_", " ").capitalize(), ".1f") for w in WAITS]
 
@@ -56,7 +56,7 @@ def model_comparison(design: Design) -> Table:
     )
     rows = _by_condition(design, cells)
     neither = neither_column(rows)
-    without = Column("score_well_fitted", "Γ without those" * bool(neither.heading), ".4f")
+    without = Column("score_well_fitted", "Γ without those", ".4f").shown_if(neither.heading)
     columns = [_FITS[0], neither, without, *_FITS[1:], Column("on_bound", "γ on bound", ".0%")]
     return _table("model_comparison", caption, design, columns, rows)
 
@@ -69,7 +69,7 @@ def occupancy(design: Design) -> Table:
             density = condition.runs[0].config.identity()["density"]
             kind = condition["size"], density, condition.landscape
             for run in condition.runs:
-                kinds.setdefault(kind, {})[run.entry.values["map"]] = run["occupancy"]
+                kinds.setdefault(kind, {})[run["map"]] = run["occupancy"]
     rows = [
         {"size": size, "density": density, "landscape": land.key, "label": land.label}
         | {"maps": len(maps), "occupancy": Estimate.of(maps.values())}
@@ -84,7 +84,7 @@ def occupancy(design: Design) -> Table:
     return Table("occupancy", caption, columns, rows)
 
 
-def ablation_cells(product: Runs, energy: Runs) -> Cells:
+def _ablation_cells(product: Runs, energy: Runs) -> Cells:
     before, after = (estimate(runs, "eta_coverage_late") for runs in (product, energy))
     retained = 100 * after.mean / before.mean
     spread = retained * math.hypot(before.sd / before.mean, after.sd / after.mean)
@@ -103,7 +103,7 @@ def ablation(design: Design) -> Table:
         if energy["fitness"] == "energy" and (product := design.sibling(energy, fitness="product")):
             for with_trapped, counts in _selections(product.runs + energy.runs):
                 groups = product.select(with_trapped), energy.select(with_trapped)
-                rows.append(_keys(design, energy) | counts | ablation_cells(*groups))
+                rows.append(_keys(design, energy) | counts | _ablation_cells(*groups))
     columns = [
         Column("eta_coverage_product", "η_C under η_E η_C", ".4f"),
         Column("eta_coverage_energy", "η_C under η_E", ".4f"),
@@ -118,7 +118,7 @@ def ablation(design: Design) -> Table:
     return _table("ablation", caption, design, columns, rows, without="fitness")
 
 
-def replay_pairs(design: Design, replayed: Condition) -> dict[MeasuredRun, MeasuredRun]:
+def _replay_pairs(design: Design, replayed: Condition) -> dict[MeasuredRun, MeasuredRun]:
     """Each replay whose evolved run is in the report, and that run."""
     source = design.sibling(replayed, **{REPLAYED: ""})
     by_seed = {run.config.seed: run for run in (source.runs if source else ())}
@@ -126,14 +126,10 @@ def replay_pairs(design: Design, replayed: Condition) -> dict[MeasuredRun, Measu
     return {run: by_seed[seed] for run, seed in seeds.items() if seed in by_seed}
 
 
-def replay_cells(pairs: dict[MeasuredRun, MeasuredRun], runs: Runs) -> Cells:
+def _replay_cells(pairs: dict[MeasuredRun, MeasuredRun], runs: Runs) -> Cells:
     scores = [run["score"] for run in runs if math.isfinite(run["score"])]
     return {
-        "same_maps": all(
-            file.entry.values["map"] == pairs[run].entry.values["map"]
-            for run in runs
-            for file in run.files
-        ),
+        "same_maps": all(file["map"] == pairs[run]["map"] for run in runs for file in run.files),
         "score_evolved": estimate([pairs[run] for run in runs], "score"),
         "score_replayed": estimate(runs, "score"),
         "neither_share_evolved": neither_share([pairs[run] for run in runs]),
@@ -145,17 +141,16 @@ def replay_cells(pairs: dict[MeasuredRun, MeasuredRun], runs: Runs) -> Cells:
 
 
 def replays(design: Design) -> Table:
-    rows = [
-        _keys(design, condition) | counts | replay_cells(pairs, runs)
-        for condition in design.conditions
-        if (pairs := replay_pairs(design, condition))
-        for with_trapped, counts in _selections(list(pairs))
-        for runs in [[run for run in pairs if with_trapped or not run.trapped]]
-    ]
+    rows = []
+    for condition in design.conditions:
+        if pairs := _replay_pairs(design, condition):
+            for with_trapped, counts in _selections(list(pairs)):
+                runs = [run for run in pairs if with_trapped or not run.trapped]
+                rows.append(_keys(design, condition) | counts | _replay_cells(pairs, runs))
     cue_off = all(row[REPLAYED] == "p_cue = 0" for row in rows)
     before, after = ("cue on", "cue off") if cue_off else ("as evolved", "replayed")
     columns = [
-        Column("same_maps", "Same maps" * (not all(row["same_maps"] for row in rows))),
+        Column("same_maps", "Same maps").shown_if(not all(row["same_maps"] for row in rows)),
         Column("score_evolved", f"Γ, {before}", ".4f"),
         neither_column(rows, "neither_share_evolved", f"Neither, {before}"),
         Column("score_replayed", f"Γ, {after}", ".4f"),
@@ -187,7 +182,7 @@ def waiting(design: Design) -> Table:
     return _table("waiting_times", caption, design, [*_EFFICIENCIES, *_RATIOS], rows)
 
 
-def across_sizes_cells(sizes: Sequence[Runs]) -> Cells:
+def _across_sizes_cells(sizes: Sequence[Runs]) -> Cells:
     """Every size counts once, whatever its number of runs."""
     cells = {}
     for name in (column.name for column in _EFFICIENCIES):
@@ -200,7 +195,7 @@ def across_sizes_cells(sizes: Sequence[Runs]) -> Cells:
 
 def waiting_across_sizes(design: Design, sweeps: Sequence[Sweep]) -> Table:
     rows = [
-        _keys(design, family[0]) | counts | across_sizes_cells([c.select(which) for c in family])
+        _keys(design, family[0]) | counts | _across_sizes_cells([c.select(which) for c in family])
         for sweep in sweeps
         for family in sweep.by_landscape()
         for which, counts in _selections([run for c in family for run in c.runs])
@@ -214,31 +209,85 @@ def waiting_across_sizes(design: Design, sweeps: Sequence[Sweep]) -> Table:
     return _table("waiting_times_across_sizes", caption, design, columns, rows, without="size")
 
 
+def intake(design: Design) -> Table:
+    def cells(runs: Runs) -> Cells:
+        names = "intake", "join"
+        return {name: Estimate.of(run[name] for run in runs) for name in names}
+
+    in_groups = any(condition.config.group_size > 1 for condition in design.conditions)
+    columns = [
+        Column("intake", "Intake", ".4f"),
+        Column("join", "Joining", ".3f").shown_if(in_groups),
+    ]
+    caption = "Intake: the last generation's meals an update, averaged over all its agents."
+    if in_groups:
+        caption += (
+            " Joining is the median chance that a decision heads for a feeding mate, with each "
+            "mode weighted by its share of the time."
+        )
+    return _table(
+        "intake", f"{caption} ± is across runs.", design, columns, _by_condition(design, cells)
+    )
+
+
+def modes(design: Design, conditions: Sequence[Condition]) -> Table:
+    rows = [
+        _keys(design, condition)
+        | {"selection": "all", "mode": name, "runs": len(matched)}
+        | {
+            column.name: Estimate.of(getattr(mode, column.name) for mode in matched)
+            for column in _MODE
+        }
+        for condition in conditions
+        for name, matched in condition.modes.items()
+    ]
+    caption = (
+        "The modes in use in the last generation, matched across runs by what they do; n counts "
+        "the runs that have each. Steps are in sites, speeds in sites an update and turns in "
+        "degrees to either side. The last four columns are chances at a decision. Each gene is the "
+        "population's median, and ± is across runs."
+    )
+    return _table("modes", caption, design, [Column("mode", "Mode"), *_MODE], rows)
+
+
 def every_run(design: Design) -> Table:
+    judged = any(run["can_be_trapped"] for run in design.runs)
     numbers = [
         *_EFFICIENCIES[1:],
         Column("median_step", "Step", "g"),
         Column("median_speed", "Speed", "g"),
-        Column("plateau", "Plateau", ".0f"),
+        Column("plateau", "Plateau", ".0f").shown_if(judged),
         _FITS[0],
         *(Column(column.name) for column in (*_FITS[1:], _EFFICIENCIES[0], *_RATIOS)),
         *map(Column, ("on_bound", "occupancy", "trajectories", *VERDICTS)),
+        *map(Column, ("score_late", "best_median_speed", "intake")),
     ]
     rows = [
         _keys(design, condition)
-        | {"source": str(run.path), "seed": str(run.config.seed), "trapped": run.trapped}
-        | {"state": "trapped" * run.trapped, "mark": "warning" * run.trapped}
+        | {"source": str(run.path), "seed": str(run.config.seed)}
+        | {"trapped": run.trapped if run["can_be_trapped"] else None}
+        | ({"state": "trapped", "mark": "warning"} if run.trapped else {"state": ""})
         | {column.name: run[column.name] for column in numbers}
         | {"neither_share": neither_share([run])}
         for condition in design.conditions
         for replicate in condition.runs
         for run in replicate.files
     ]
-    labels = [Column("seed", "seed"), Column("trapped"), Column("state", "State", in_csv=False)]
+    labels = [
+        Column("seed", "seed"),
+        Column("trapped"),
+        Column("state", "State", in_csv=False).shown_if(judged),
+    ]
     caption = (
         "Every run: its last best agent's efficiencies, its last population's median step and "
-        "speed genes, the generation at which its plateau begins, and its mean Γ."
+        "speed genes, and its mean Γ."
     )
+    if judged:
+        caption += (
+            " The plateau is the generation from which a run of the paper's forager is level."
+        )
+    if any(run.config.modes > 1 for run in design.runs):
+        caption += " The genes are those of the mode that takes the most time."
     columns = [
         Column("source"),
         *_key_columns(design, rows),
@@ -274,33 +323,39 @@ def _table(
     without: str = "",
 ) -> Table:
     keys = _key_columns(design, rows, without)
-    return Table(name, _explained(caption, columns), [*keys, *_SELECTION, *columns], rows)
+    judged = any(row.get("trapped") is not None for row in rows)
+    counts = [
+        Column("selection", "Runs").shown_if(judged),
+        Column("runs", "n", "d"),
+        Column("trapped", "Trapped", "d").shown_if(judged),
+    ]
+    return Table(name, _explained(caption, columns), [*keys, *counts, *columns], rows)
 
 
 def _key_columns(design: Design, rows: list[Cells], without: str = "") -> list[Column]:
     """Of the keys that vary in the report, the page shows those that this table needs."""
     main = design.settings[design.main][0]
-    keys = [
-        Column(
-            name, key.replace(REPLAYED, "evaluated with") * any(r[name] != main[key] for r in rows)
-        )
-        for key in design.varying
-        if key != without
-        for name in [_KEY_COLUMNS.get(key, key)]
-    ]
+    keys = []
+    for key in design.varying:
+        if key != without:
+            column = Column(KEY_COLUMNS.get(key, key), key.replace(REPLAYED, "evaluated with"))
+            keys.append(column.shown_if(any(row[column.name] != main[key] for row in rows)))
     return [Column("condition"), *keys, *_LANDSCAPE]
 
 
 def _keys(design: Design, condition: Condition) -> Cells:
     landscape = condition.landscape
     names = {"condition": condition.name, "landscape": landscape.key, "label": landscape.label}
-    return names | {_KEY_COLUMNS.get(key, key): condition[key] for key in design.varying}
+    return names | {KEY_COLUMNS.get(key, key): condition[key] for key in design.varying}
 
 
 def _selections(runs: Runs) -> Iterator[tuple[bool, Cells]]:
     trapped = sum(run.trapped for run in runs)
-    mark = "warning" * (trapped > 0)
-    yield True, {"selection": "all", "runs": len(runs), "trapped": trapped, "mark": mark}
+    counts = {
+        "runs": len(runs),
+        "trapped": trapped if any(r["can_be_trapped"] for r in runs) else None,
+    }
+    yield True, {"selection": "all", "mark": "warning" if trapped else ""} | counts
     if 0 < trapped < len(runs):
         yield False, {"selection": "untrapped", "runs": len(runs) - trapped, "trapped": 0}
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from evofor.report.conditions import Estimate
-from evofor.report.content import Column, Figure, Section, Table, neither_column
 from evofor.report.figures import tracks, validation
 from evofor.report.lattice import DRAWN_UPDATES
 from evofor.report.measure.fits import BOUND_SAMPLE
 from evofor.report.measure.tracks import MeasuredFile
+from evofor.report.page.content import Column, Figure, Section, Table, neither_column
+from evofor.stats.estimate import Estimate
 from evofor.stats.method import VERDICTS
 from evofor.stats.validation import confusion, recovery
 
@@ -52,7 +52,7 @@ def track_section(files: Sequence[MeasuredFile], galleries: int, bootstrap: int)
 
 
 def track_summary(files: Sequence[MeasuredFile]) -> str:
-    counts = {name: sum(f.entry.values["summary"][name] for f in files) for name in VERDICTS}
+    counts = {name: sum(f.values["summary"][name] for f in files) for name in VERDICTS}
     verdicts = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
     total, verdicts = sum(counts.values()), verdicts.replace("levy", "Lévy")
     return f"Tracking files: {len(files):,}. Tracks: {total:,}. Verdicts: {verdicts}."
@@ -67,7 +67,7 @@ def _figures(file: MeasuredFile, number: int) -> Iterator[Figure]:
     if max(file.columns["points"]) > DRAWN_UPDATES:
         caption += f" A track's first {DRAWN_UPDATES:,} steps are drawn."
     yield Figure(f"tracks_{number}_paths", caption, partial(tracks.paths, file))
-    if "scores_by_bound" in file.entry.values:
+    if "scores_by_bound" in file.values:
         caption = "Their second and fourth moments with the three fits, and the fits' residuals."
         yield Figure(f"tracks_{number}_moments", caption, partial(tracks.track_moments, file))
         caption = (
@@ -80,21 +80,22 @@ def _figures(file: MeasuredFile, number: int) -> Iterator[Figure]:
 
 
 def _by_file(files: Sequence[MeasuredFile]) -> Table:
-    rows = [
-        row
-        | {"source": str(file.path), "tracks": row["trajectories"]}
-        | {name: Estimate(row[name], row[f"{name}_sd"]) for name in _MEANS}
-        | {"neither_share": row["neither"] / fitted if fitted else math.nan}
-        for file in files
-        for row in [file.entry.values["summary"]]
-        for fitted in [row["trajectories"] - row["unclassified"]]
-    ]
+    rows = []
+    for file in files:
+        row = file.values["summary"]
+        fitted = row["trajectories"] - row["unclassified"]
+        rows.append(
+            row
+            | {"source": str(file.path), "tracks": row["trajectories"]}
+            | {name: Estimate(row[name], row[f"{name}_sd"]) for name in _MEANS}
+            | {"neither_share": row["neither"] / fitted if fitted else math.nan}
+        )
     columns = [Column("source", "File"), Column("tracks", "Tracks", ",d"), *_VERDICTS]
     neither = neither_column(rows, heading="Share neither")
     columns += [
         Column("score", "Γ", ".4f"),
         neither,
-        Column("score_well_fitted", "Γ without those" * bool(neither.heading), ".4f"),
+        Column("score_well_fitted", "Γ without those", ".4f").shown_if(neither.heading),
         Column("gain", "R²_IS − R²_P", ".4f"),
     ]
     caption = (
@@ -113,7 +114,7 @@ def _by_track(files: Sequence[MeasuredFile]) -> Table:
         for cells in zip(*file.columns.values(), strict=True)
     ]
     shown = _SHOWN | ({} if any(row["reason"] for row in rows) else {"reason": ("", "")})
-    columns = [Column("source", "File" * (len(files) > 1)), Column("condition")]
+    columns = [Column("source", "File").shown_if(len(files) > 1), Column("condition")]
     columns += [Column(name, *shown.get(name, ("", ""))) for name in files[0].columns]
     caption = "Every track. The CSV adds the fitted parameters, in the file's units."
     return Table("tracks", caption, columns, rows)

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import evofor
-from evofor.report.inputs import find_inputs
+from evofor.report.figures.moments import run_scores_by_bound
+from evofor.report.measure import series
+from evofor.results.inputs import find_inputs
 from evofor.stats.method import Method
 
 
@@ -56,26 +58,31 @@ def test_a_copy_of_a_run_is_no_replicate(small_run, measure, tmp_path):
 def test_the_cache_is_redone_only_when_a_run_or_a_setting_changes(small_config, measure, tmp_path):
     path, cache = tmp_path / "run.h5", tmp_path / "cache"
 
-    def entry(**settings):
-        return measure([path], cache, **settings).entries[0]
+    def measured(**settings):
+        study = measure([path], cache, **settings)
+        return study.design.runs[0], study.classified
 
     evofor.evolve(small_config, path, workers=1)
-    first, again = entry(), entry()
-    assert (first.reused, again.reused) == (False, True)
-    assert again.values["score"] == first.values["score"]
-    assert entry(last=5).values["trajectories"] == 5
-    assert entry(method=Method(levy_max_exponent=20)).values["score"] < first.values["score"]
-    assert not entry().reused
+    (first, anew), (again, not_anew) = measured(), measured()
+    assert (anew, not_anew, again["score"]) == (1, 0, first["score"])
+    assert measured(last=5)[0]["trajectories"] == 5
+    assert measured(method=Method(levy_max_exponent=20))[0]["score"] < first["score"]
+    assert measured()[1] == 1
 
     before = path.stat()
     evofor.evolve(small_config.replace(seed=1), path, workers=1, overwrite=True)
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
-    changed = entry()
-    assert changed.values["score"] != first.values["score"]
+    score = measured()[0]["score"]
+    assert score != first["score"]
 
-    changed.file.write_bytes(changed.file.read_bytes()[:-100])
-    mended = entry()
-    assert (mended.values["score"], mended.reused) == (changed.values["score"], False)
+    (file,) = cache.iterdir()
+    for damage in (
+        lambda data: data[:-100],
+        lambda data: data.replace(b'"score": ', b'"score": 1'),
+    ):
+        file.write_bytes(damage(file.read_bytes()))
+        mended, anew = measured()
+        assert (mended["score"], anew, measured()[1]) == (score, 1, 0)
 
 
 def test_tracks_are_measured_again_under_other_options(measure, tmp_path):
@@ -85,10 +92,13 @@ def test_tracks_are_measured_again_under_other_options(measure, tmp_path):
         for options in (evofor.TrackOptions(), evofor.TrackOptions(dt=2))
     ]
     assert speeds[0] == pytest.approx(2 * speeds[1])
+    next(tmp_path.glob("cache/*.npz")).write_bytes(b"damaged")
+    (file,) = measure([path], tmp_path / "cache", options=evofor.TrackOptions(dt=2)).files
+    assert len(file.arrays()["0_path"]) == 200
 
 
 def test_the_score_under_each_bound_is_that_of_the_classifier(small_run, measure, tmp_path):
-    by_bound = measure([small_run], tmp_path, last=1).entries[0].values["scores_by_bound"]
+    by_bound = run_scores_by_bound(measure([small_run], tmp_path, last=1).design.runs[0], Method())
     with evofor.open_run(small_run) as run:
         usual, free = (evofor.classify(run.trajectory(), levy_max_exponent=g) for g in (2, 20))
     expected = usual.score, free.score, usual.r2_intermittent - usual.r2_persistent
@@ -102,3 +112,27 @@ def test_a_users_map_joins_generated_ones_but_has_no_density(small_config, measu
         evofor.evolve(config, tmp_path / f"{number}.h5", workers=1)
     (conditions,) = measure([tmp_path], tmp_path / "cache").design.settings.values()
     assert [condition.landscape.label for condition in conditions] == ["uniform", "wood.npy"]
+
+
+def test_a_best_file_measures_as_its_full_one(foragers, small_config, small_run, measure, tmp_path):
+    evofor.evolve(small_config.replace(record="best"), tmp_path / "best.h5", workers=1)
+    pairs = ([foragers / "full", small_run], [foragers / "best", tmp_path / "best.h5"])
+    full, best = (measure(paths, tmp_path / "cache").design.runs for paths in pairs)
+    for ours, theirs in zip(full, best, strict=True):
+        assert theirs.config.record == "best"
+        np.testing.assert_equal(ours.values | {"config": 0}, theirs.values | {"config": 0})
+        for reader in (series.fitness_history, series.gene_history, series.waits):
+            np.testing.assert_equal(ours.read(reader), theirs.read(reader))
+    both = measure([foragers], tmp_path / "cache")
+    assert [omission.state for omission in both.omissions] == ["duplicate"] * 2
+
+
+def test_a_modes_history_is_the_median_of_its_genes(foragers):
+    with evofor.open_run(foragers / "full/4.h5") as run:
+        _, history = series.gene_history(run)
+        genomes, chances = run.genomes(7), run.chances(7)
+    turns = np.minimum(genomes[:, 5], 36 - genomes[:, 5]) * 10
+    assert history["speed"][7].tolist() == [np.median(genomes[:, 1]), np.median(genomes[:, 4])]
+    assert history["turn"][7, 1] == np.median(turns)
+    assert history["join"][7] == pytest.approx(np.median(chances[..., 3], axis=0))
+    assert "cue" not in history

@@ -2,9 +2,6 @@ import numpy as np
 import pytest
 
 import evofor
-from evofor.report.conditions import Estimate
-from evofor.report.content import Column, Table
-from evofor.report.formats import latex
 from evofor.report.sections import tables
 
 
@@ -94,21 +91,3 @@ def test_waiting_times_across_sizes_weigh_each_size_alike(study, campaign):
     table = tables.waiting_across_sizes(study.design, list(study.design.sweeps("size")))
     assert table.rows[0]["runs"] == 4
     assert table.rows[0]["hit_ratio"].mean == pytest.approx(expected)
-
-
-def test_latex_escapes_text_and_sets_symbols():
-    columns = [Column("name", "Name"), Column("value", "η_E", ".2f")]
-    rows = [{"name": r"[a]_b \input{x} 5% --", "value": Estimate(-1, 0.25)}, {"name": "b"}]
-    lines = latex(Table("t", "Γ", columns, rows)).splitlines()
-    assert r"Name & \ensuremath{\eta}\textsubscript{E} \\" in lines
-    assert (
-        r"{[}a{]}\_b \textbackslash{}input\{x\} 5\% -{}- & "
-        r"\ensuremath{-}1.00 \ensuremath{\pm} 0.25 \\"
-    ) in lines
-    assert r"b & -- \\" in lines
-    long = latex(Table("t", "", columns, rows * 30))
-    assert (long.count(r"\begin{table}"), long.count(r"\caption"), long.count("b & --")) == (
-        2,
-        1,
-        30,
-    )

@@ -10,25 +10,31 @@ import jinja2
 from markupsafe import Markup, escape
 
 from evofor import __version__
-from evofor.report import formats
-from evofor.report.content import Figure, Section, Table
-from evofor.report.figures.style import PAGE_DPI, WIDTH, save
+from evofor.errors import InputError
+from evofor.report.figures.style import PAGE_DPI, WIDTH, render
 from evofor.report.folder import PAGE
-from evofor.report.workers import Workers
+from evofor.report.page import formats
+from evofor.report.page.content import Figure, Section, Table
+from evofor.report.pool import Pool
+from evofor.stats.export import save_table
+from evofor.text import printable
 
 SHOWN_ROWS = 300
 
 
-def write_page(title: str, sections: Sequence[Section], folder: Path, workers: Workers) -> None:
-    items = list(_items(sections))
+def write_page(title: str, sections: Sequence[Section], folder: Path, pool: Pool) -> None:
+    items = list(items_of(sections))
     figures = [item for item in items if isinstance(item, Figure)]
     tables = [item for item in items if isinstance(item, Table)]
-    tasks = [partial(save, figure.draw, folder / "figures" / figure.name) for figure in figures]
-    pictures = dict(zip(figures, workers.run("figures drawn", tasks), strict=True))
+    for names in ([item.name for item in kind] for kind in (figures, tables)):
+        for name in names:
+            if not re.fullmatch(r"\w[\w.-]*", name) or names.count(name) > 1:
+                raise InputError(f"a figure or table needs a plain name of its own, not {name!r}")
+    tasks = [partial(render, figure.draw, folder / "figures" / figure.name) for figure in figures]
+    pictures = dict(zip(figures, pool.run("figures drawn", tasks), strict=True))
     for table in tables:
-        stem = folder / "tables" / table.name
-        formats.write_csv(table, stem.with_suffix(".csv"))
-        stem.with_suffix(".tex").write_text(formats.latex(table), "utf-8")
+        save_table(formats.as_frame(table), folder / "tables" / f"{table.name}.csv")
+        (folder / "tables" / f"{table.name}.tex").write_text(formats.latex(table), "utf-8")
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -38,7 +44,7 @@ def write_page(title: str, sections: Sequence[Section], folder: Path, workers: W
     )
     environment.filters |= {
         "prose": _prose,
-        "printable": formats.printable,
+        "printable": printable,
         "anchor": lambda text: re.sub(r"\W+", "-", text.lower()).strip("-"),
         "base64": lambda data: base64.b64encode(data).decode(),
         "cell": formats.cell_text,
@@ -56,11 +62,11 @@ def write_page(title: str, sections: Sequence[Section], folder: Path, workers: W
     (folder / PAGE).write_text(page, "utf-8")
 
 
-def _items(sections: Sequence[Section]) -> Iterator[str | Table | Figure]:
+def items_of(sections: Sequence[Section]) -> Iterator[str | Table | Figure]:
     for section in sections:
         yield from section.items
-        yield from _items(section.folded)
+        yield from items_of(section.folded)
 
 
 def _prose(text: str) -> Markup:
-    return Markup(formats.SUBSCRIPT.sub(r"<sub>\1</sub>", str(escape(formats.printable(text)))))
+    return Markup(formats.SUBSCRIPT.sub(r"<sub>\1</sub>", str(escape(printable(text)))))

@@ -1,15 +1,13 @@
-"""A table as CSV, as LaTeX, and as the cells of the page."""
+"""A table as a data frame, as LaTeX, and as the cells of the page."""
 
 import math
 import re
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from evofor.report.conditions import Estimate, spell
-from evofor.report.content import Column, Table
-from evofor.stats.export import save_table
+from evofor.report.measure.design import spell
+from evofor.report.page.content import Column, Table
 from evofor.text import printable
 
 SUBSCRIPT = re.compile(r"(?:(?<=η)|(?<=R²)|(?<=λ)|(?<=\bv))_([A-Z]+)\b")
@@ -52,9 +50,9 @@ def shown_columns(table: Table) -> list[Column]:
 
 
 def cell_text(value: Any, column: Column) -> str:
-    if isinstance(value, Estimate):
-        spread = "" if math.isnan(value.sd) else f" ± {value.sd:{column.style}}"
-        return cell_text(value.mean, column) + spread
+    if isinstance(value, tuple):
+        mean, sd = value
+        return cell_text(mean, column) + ("" if _is_absent(sd) else f" ± {sd:{column.style}}")
     if _is_absent(value):
         return "–"
     if isinstance(value, str):
@@ -62,21 +60,21 @@ def cell_text(value: Any, column: Column) -> str:
     return format(value, column.style).replace("-", "−") if column.style else spell(value)
 
 
-def write_csv(table: Table, path: Path) -> None:
-    """Numbers keep every digit, and an estimate becomes the two columns NAME and NAME_sd."""
+def as_frame(table: Table) -> pd.DataFrame:
+    """What the CSV holds. A mean with its deviation becomes the columns NAME and NAME_sd."""
     columns = {}
     for name in (column.name for column in table.columns if column.in_csv):
         cells = [row.get(name) for row in table.rows]
-        if any(isinstance(cell, Estimate) for cell in cells):
-            columns[name] = [cell and cell.mean for cell in cells]
-            columns[f"{name}_sd"] = [cell and cell.sd for cell in cells]
+        if any(isinstance(cell, tuple) for cell in cells):
+            columns[name] = [cell and cell[0] for cell in cells]
+            columns[f"{name}_sd"] = [cell and cell[1] for cell in cells]
         else:
             columns[name] = cells
     arrays = {
         name: pd.array([None if _is_absent(cell) else cell for cell in cells])
         for name, cells in columns.items()
     }
-    save_table(pd.DataFrame(arrays), path)
+    return pd.DataFrame(arrays)
 
 
 def latex(table: Table) -> str:
@@ -92,7 +90,8 @@ def latex(table: Table) -> str:
     ]
     lines = [r"% needs \usepackage{booktabs,graphicx}"]
     for start in range(0, max(len(body), 1), _ROWS_IN_A_FLOAT):
-        lines += [r"\clearpage"] * (start > 0)  # LaTeX can hold only a few floats at a time
+        if start:
+            lines.append(r"\clearpage")  # LaTeX can hold only a few floats at a time
         lines += [r"\begin{table}", r"\centering\small"]
         lines.append(f"Table~\\ref{{tab:{table.name}}}, continued.\\par" if start else caption)
         lines += [_SHRINK_TO_FIT, f"\\begin{{tabular}}{{{layout}}}", *head]

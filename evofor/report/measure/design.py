@@ -1,33 +1,21 @@
-"""How runs group. A condition is a landscape under a setting; its runs differ only in seed."""
+"""A report's conditions by setting: a value for every key but the landscape and the seed."""
 
-import json
 import math
-import statistics
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from evofor.config import DEFAULTS, KEYS, Config
-from evofor.report.measure.runs import MeasuredRun
-from evofor.report.palette import Landscape, paint
-from evofor.stats.conditions import condition_of
+from evofor.model.modes import Mode
+from evofor.report.measure.runs import MeasuredRun, pooled
+from evofor.report.palette import MODE_COLOURS, LandscapeStyle, landscape_styles
+from evofor.stats.conditions import REPLAYED, typed
+from evofor.stats.estimate import Estimate
 
-REPLAYED = "evaluated_with"
-SETTING_KEYS = (*(key for key in KEYS if key not in ("landscape", "seed")), REPLAYED)
+SETTING_KEYS = (*(key for key in KEYS if key not in ("landscape", "seed", "record")), REPLAYED)
 Setting = tuple[Any, ...]  # a value for each of those keys
-
-
-class Estimate(NamedTuple):
-    mean: float
-    sd: float = math.nan
-
-    @classmethod
-    def of(cls, values: Iterable[float]) -> "Estimate":
-        known = [float(value) for value in values if math.isfinite(value)]
-        mean = statistics.fmean(known) if known else math.nan
-        return cls(mean, statistics.stdev(known) if len(known) > 1 else math.nan)
 
 
 def estimate(runs: Sequence[MeasuredRun], name: str) -> Estimate:
@@ -39,19 +27,24 @@ def estimate(runs: Sequence[MeasuredRun], name: str) -> Estimate:
 
 def neither_share(runs: Sequence[MeasuredRun], window: str = "") -> float:
     """Of the fitted trajectories, or with "_late" of the late ones, those that no model fits."""
-    fitted = sum(run[f"fitted{window}"] for run in runs)
+    fitted = sum(run[f"score{window}_n"] for run in runs)
     return sum(run[f"neither{window}"] for run in runs) / fitted if fitted else math.nan
 
 
 @dataclass(frozen=True, eq=False)
 class Condition:
     name: str  # as `evofor classify` gives it
-    landscape: Landscape
+    landscape: LandscapeStyle
     setting: Setting
     runs: tuple[MeasuredRun, ...]
 
     def __getitem__(self, key: str) -> Any:
         return self.setting[SETTING_KEYS.index(key)]
+
+    @property
+    def config(self) -> Config:
+        """The rules under which its first run lived."""
+        return self.runs[0].config
 
     @property
     def untrapped(self) -> tuple[MeasuredRun, ...]:
@@ -65,6 +58,13 @@ class Condition:
     @property
     def title(self) -> str:
         return self.landscape.label + ("" if self.untrapped else " (trapped)")
+
+    @property
+    def modes(self) -> dict[str, list[Mode]]:
+        """The modes that its runs use, matched by name."""
+        used = [(name, mode) for run in self.runs for name, mode in run.modes if mode.used]
+        matched = {name: [mode for own, mode in used if own == name] for name in MODE_COLOURS}
+        return {name: modes for name, modes in matched.items() if modes}
 
     def select(self, with_trapped: bool) -> tuple[MeasuredRun, ...]:
         return self.runs if with_trapped else self.untrapped
@@ -91,12 +91,11 @@ class Sweep(NamedTuple):
 class Design:
     """The conditions of some runs. The main setting is the one with the most runs."""
 
-    def __init__(self, runs: Sequence[MeasuredRun]) -> None:
-        groups = defaultdict(list)
-        for run in runs:
-            groups[condition_of(run.config, run.source_config)[0]].append(run)
+    def __init__(self, conditions: Mapping[str, Mapping[int, list[MeasuredRun]]]) -> None:
+        """`conditions` are those of `group_runs`."""
+        groups = {name: list(map(pooled, files.values())) for name, files in conditions.items()}
         evolved = {name: runs[0].source_config or runs[0].config for name, runs in groups.items()}
-        landscapes = paint(evolved.values())
+        landscapes = landscape_styles(evolved.values())
         # A user's map has no density. It joins the generated maps if they all have the same one.
         densities = {config.density for config in evolved.values() if not config.user_map}
         density = densities.pop() if len(densities) == 1 else None
@@ -123,6 +122,14 @@ class Design:
     @property
     def runs(self) -> list[MeasuredRun]:
         return [run for condition in self.conditions for run in condition.runs]
+
+    def galleries(self, columns: int) -> list[list[Condition]]:
+        """Each setting's conditions, dealt in turn so that each lot spans the landscapes."""
+        lots = []
+        for conditions in self.settings.values():
+            count = math.ceil(len(conditions) / columns)
+            lots += [conditions[start::count] for start in range(count)]
+        return lots
 
     def label(self, setting: Setting, without: str = "") -> str:
         """The setting's values of the keys that vary."""
@@ -164,8 +171,8 @@ def describe(values: dict[str, Any]) -> str:
 
 
 def spell(value: Any) -> str:
-    """A config value as it is typed."""
-    return value if isinstance(value, str) else json.dumps(value).removesuffix(".0")
+    """A config's value as it is typed, without a needless decimal."""
+    return typed(value).removesuffix(".0") if isinstance(value, float) else typed(value)
 
 
 _USUAL = tuple(DEFAULTS.get(key, "") for key in SETTING_KEYS)
@@ -191,7 +198,5 @@ def _replay(config: Config, source: Config) -> str:
     changes = {key: config.identity()[key] for key in config.differences(source)}
     if (user_map := config.user_map) and "landscape" in changes:
         changes["landscape"] = f"{Path(user_map[0]).name}#{user_map[1][:6]}"
-    another_seed = changes.pop("seed", None) is not None
-    return (
-        ", ".join(filter(None, [describe(changes), "another seed" * another_seed])) or "no change"
-    )
+    another_seed = "" if changes.pop("seed", None) is None else "another seed"
+    return ", ".join(filter(None, [describe(changes), another_seed])) or "no change"

@@ -1,5 +1,4 @@
 import json
-import os
 from functools import partial
 from html.parser import HTMLParser
 
@@ -10,8 +9,7 @@ from PIL import Image
 import evofor
 from evofor.cli import main
 from evofor.report import folder as report_folder
-from evofor.report.inputs import find_inputs
-from evofor.report.workers import Workers
+from evofor.results.inputs import find_inputs
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 NAMES = ["<script>alert(1)</script>", "=1+1", "$\\frac$ & 森_%", "007"]
@@ -139,10 +137,28 @@ def test_a_mistake_gets_one_line_and_writes_nothing(
     assert {path.name for path in tmp_path.rglob("*")} == {"bad.h5", "site", "index.html"}
 
 
-def test_workers_return_results_in_order_and_errors_as_they_are():
-    with Workers(2) as workers:
-        assert workers.run("", [partial(pow, 2, n) for n in range(5)]) == [1, 2, 4, 8, 16]
-        with pytest.raises(evofor.InputError, match="size must be"):
-            workers.run("", [partial(evofor.Config, size=0)])
-        with pytest.raises(evofor.EvoforError, match="worker process died"):
-            workers.run("", [partial(os._exit, 1)])
+def test_a_preface_gets_the_tables_and_its_own_are_saved(small_run, tmp_path, read_csv):
+    def preface(tables, name="mine"):
+        rows = [{"twice": (2 * score, 0.5)} for score in tables["runs"]["score"]]
+        table = evofor.Table(name, "<b>", [evofor.Column("twice", "2Γ", ".3f")], rows)
+        return [evofor.Section("Mine", ["My words.", table])]
+
+    write = partial(evofor.write_report, small_run, tmp_path, galleries=0, workers=1)
+    assert {"My words.", "Mine"} <= set(Page(write(preface=preface).page).texts)
+    (row,), (run,) = (read_csv(tmp_path / f"tables/{name}.csv") for name in ("mine", "runs"))
+    assert (float(row["twice"]), row["twice_sd"]) == (2 * float(run["score"]), "0.5")
+    for name in ("runs", "../mine"):
+        with pytest.raises(evofor.InputError, match="a plain name of its own"):
+            write(preface=partial(preface, name=name))
+
+
+def test_the_folder_of_a_release_1_report_is_taken_over(tmp_path):
+    files = ["figures/old.png", "index.html"]
+    for name in (*files, "cache/0123456789abcdef01234567.npz"):
+        (path := tmp_path / "out" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("old")
+    listing = {"format": "evofor report", "format_version": 1, "files": files}
+    (tmp_path / "out/report.json").write_text(json.dumps(listing))
+    np.save(tmp_path / "walk.npy", evofor.simulate_levy(100, 1.5, 1, 1))
+    evofor.write_report(tmp_path / "walk.npy", tmp_path / "out", galleries=0, workers=1)
+    assert b"old" not in [path.read_bytes() for path in tmp_path.glob("out/**/*.*")]

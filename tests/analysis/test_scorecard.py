@@ -48,14 +48,22 @@ def test_a_statement_fails_outside_its_range(script):
     assert not is_within(math.nan, "390", "547")
 
 
-def test_the_scorecard_sets_our_value_beside_every_published_one(
-    script, measure, monkeypatch, tmp_path
-):
+def test_the_scorecard_sets_our_value_beside_every_published_one(script, monkeypatch, tmp_path):
     (tmp_path / "short.toml").write_text(SHORT_PAPER)
-    statuses = evofor.run_campaign(tmp_path / "short.toml", tmp_path, workers=1)
-    script("paper").switch_cue_off(tmp_path, statuses, 1)
+    runs = script("finishing").finish(tmp_path / "short.toml", tmp_path, 1)
+    script("paper").switch_cue_off(runs, 1)
     monkeypatch.setattr(scorecard := script("scorecard"), "MAPS", 2)
-    (section,) = scorecard.scorecard(measure([tmp_path], tmp_path / "cache", validation=10))
+    sections = []
+
+    def preface(tables):
+        sections.extend(scorecard.scorecard(tables))
+        raise InterruptedError  # before the figures are drawn
+
+    with pytest.raises(InterruptedError):
+        evofor.write_report(
+            tmp_path, tmp_path / "report", validation=10, workers=1, preface=preface
+        )
+    (section,) = sections
     tally, statements, values = section.items[-3:]
     assert len(values.rows) == tally.rows[-1]["values"] == 150
 
@@ -69,7 +77,7 @@ def test_the_scorecard_sets_our_value_beside_every_published_one(
         (ours("score_cue_off"), "cue_off/*"),
     ):
         table = evofor.classify_many(sorted(tmp_path.glob(pattern))).table
-        assert row["all"].mean == pytest.approx(table["score"].mean())
+        assert row["all"][0] == pytest.approx(table["score"].mean())
         assert row["all_n"] == table["source"].nunique()
     assert ours("score")["published"] == (0.017, 0.002)
     assert ours("score")["all_outcome"] != "agrees"  # two generations evolve nothing

@@ -1,4 +1,4 @@
-"""What `classify` and `report` read: finished runs and tracking files, and what is left out."""
+"""What `classify`, `report` and `table` read: runs and tracking files, and what is left out."""
 
 import glob
 import os
@@ -12,9 +12,10 @@ from evofor.campaign.folder.manifest import read_manifest, run_path
 from evofor.campaign.runs import Campaign
 from evofor.campaign.status import Survey, other_files
 from evofor.errors import InputError
-from evofor.report.folder import own_subfolders
+from evofor.stats.bulk import Classified
 from evofor.stats.export import HDF5_SUFFIXES, is_saved_table
 from evofor.store.files import StrPath
+from evofor.store.listing import CACHE, SUBFOLDERS, read_listing
 from evofor.store.state import checkpoint_folder, run_state
 from evofor.tracks import is_track_file
 
@@ -26,7 +27,7 @@ class Omission(NamedTuple):
     """A run or a tracking file that is left out."""
 
     source: str
-    state: str  # a campaign's word for it, or unreadable, unlisted, duplicate, table or empty
+    state: str  # a campaign's word, or unreadable, unlisted, duplicate, table, tracks or empty
     detail: str
 
     @classmethod
@@ -38,7 +39,7 @@ class Omission(NamedTuple):
         return cls(str(path), "duplicate", f"the same run as {original}")
 
     def describe(self) -> str:
-        return f"{self.source} ({self.state}){': ' * bool(self.detail)}{self.detail}"
+        return f"{self.source} ({self.state})" + (f": {self.detail}" if self.detail else "")
 
     @property
     def is_fault(self) -> bool:
@@ -49,6 +50,16 @@ class Omission(NamedTuple):
 def tally(omissions: Iterable[Omission]) -> str:
     counts = Counter(omission.state for omission in omissions)
     return ", ".join(f"{count:,} {state}" for state, count in counts.items())
+
+
+def left_out(runs: Sequence[Path], result: Classified) -> list[Omission]:
+    """A run without rows is a copy or has failed, and the failures are in the order of the runs."""
+    read = {*result.table["source"].unique(), *result.duplicates}
+    unread = [path for path in runs if str(path) not in read]
+    return [
+        *(Omission.unreadable(*pair) for pair in zip(unread, result.failures, strict=True)),
+        *(Omission.duplicate(*pair) for pair in result.duplicates.items()),
+    ]
 
 
 def why_nothing(omissions: Sequence[Omission]) -> str:
@@ -70,14 +81,14 @@ class Inputs:
     """Files and runs of any kind, however often each is met."""
     _seen: set[object] = field(default_factory=set)
 
-    def add(self, path: Path) -> None:
+    def add(self, path: Path, may_be_table: bool = True) -> None:
         if path.is_dir() and path.suffix == ".partial":
             path = path.with_suffix("")
         if path.is_dir():
             self._add_folder(path)
         elif not self._is_new(path):
             return
-        elif path.is_file() and is_saved_table(path):  # as the shell's `*.csv` gives on a rerun
+        elif may_be_table and path.is_file() and is_saved_table(path):  # as `*.csv` on a rerun
             self.omissions.append(Omission(str(path), "table", "holds results, not runs or tracks"))
         elif os.path.lexists(path):
             (self.runs if _is_run(path) else self.tracks).append(path)
@@ -101,7 +112,8 @@ class Inputs:
         campaigns = len(self.campaigns)
         for name, subfolders, files in os.walk(top):
             folder = Path(name)
-            subfolders[:] = set(subfolders) - own_subfolders(folder)
+            if read_listing(folder) is not None:  # a report's own files are no input
+                subfolders[:] = set(subfolders) - {*SUBFOLDERS, CACHE}
             if campaign := read_manifest(folder):
                 self._add_campaign(folder, campaign)
                 subfolders[:] = set(subfolders) - {"runs"}
@@ -112,7 +124,7 @@ class Inputs:
                 if _is_input(path):
                     (tracks if is_track_file(path) else runs).append(path)
         for path in runs if runs or len(self.campaigns) > campaigns else tracks:
-            self.add(path)
+            self.add(path, may_be_table=False)
 
     def _add_campaign(self, folder: Path, campaign: Campaign) -> None:
         self.campaigns.append(campaign.name)
@@ -120,7 +132,7 @@ class Inputs:
         for status in survey.statuses:
             path, state = run_path(folder, status.run.name), str(status.state)
             if state == "finished":
-                self.add(path)
+                self.add(path, may_be_table=False)
             elif self._is_new(path):
                 reached = f"at generation {status.generation} of {status.run.config.generations}"
                 detail = status.cause or (reached if status.generation else "")
@@ -157,10 +169,10 @@ def _matches(pattern: str) -> list[Path]:
     return paths
 
 
-def find_inputs(names: Iterable[StrPath]) -> Inputs:
+def find_inputs(names: StrPath | Iterable[StrPath]) -> Inputs:
     """Look through files, folders, campaigns' folders and globs. Each file counts once."""
     inputs = Inputs()
-    for given in names:
+    for given in [names] if isinstance(names, str | os.PathLike) else names:
         if not (name := os.fspath(given)):
             raise InputError("an empty name is not a file")
         path = Path(name)

@@ -1,0 +1,1 @@
+"""What is made of many files at once: finding them, and a table with a row for each run."""
