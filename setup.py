@@ -52,7 +52,7 @@ def extensions() -> list[Extension]:
 setup(
     packages=[*find_packages(include=["evofor", "evofor.*"]), "evofor.campaigns"],
     package_dir={"evofor": "evofor", "evofor.campaigns": "campaigns"},
-    package_data={"": ["py.typed", "*.pyi", "*.toml", "*.html", "*.css", "*.j2", "*.npz"]},
+    package_data={"": ["py.typed", "*.pyi", "*.toml", "*.html", "*.css", "*.j2", "*.npz", "*.ttf"]},
     ext_modules=cythonize(
         extensions(),
         build_dir="build/checked" if CHECKED else "build/cython",
