@@ -28,6 +28,7 @@ from evofor.model.habitat import Paths as Paths
 from evofor.model.landscape import make_landscape as make_landscape
 from evofor.model.lifetime import Scores as Scores
 from evofor.model.lifetime import evaluate as evaluate
+from evofor.model.lifetime import walk as walk
 from evofor.model.modes import Mode as Mode
 from evofor.model.summary import Summary as Summary
 from evofor.report.animation import animate as animate
