@@ -14,6 +14,7 @@ from evofor.text import decode, read_bytes
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 COMMENT = re.compile(r'\s*(#+|%+|//|```|"?sep=(?=.))')
 _STATED_SEPARATOR = re.compile(r'"?sep=([\t;|,])')
+OPEN_QUOTE = "a quote opens here and never closes"
 _SAMPLE = 200  # rows, and cells of each, are enough to tell the separator
 
 HeaderTest = Callable[[list[str]], bool]
@@ -68,7 +69,8 @@ def find_separator(lines: list[str], is_header: HeaderTest | None = None) -> str
         widths = Counter(map(len, rows[len(rows) // 4 :]))
         width = max(reversed(widths), key=widths.__getitem__, default=0)
         if headers := list(filter(is_header, rows)) if is_header else []:
-            fits = any(len(header) == width for header in headers)
+            filled = max((j for j, cell in enumerate(rows[-1], 1) if cell.strip()), default=0)
+            fits = any(len(header) == width or filled <= len(header) < width for header in headers)
             return 1, fits, explained[separator] > max(explained.values()) / 2
         return 0, explained[separator], width > 1
 
@@ -90,12 +92,20 @@ def read_sheet(
     above it, comments, and empty rows and columns are left out.
     """
     text = decode(read_bytes(path, limit))
-    top = [line for line in text.split("\n", _SAMPLE)[:_SAMPLE] if line.strip()]
-    separator = find_separator(top, is_header)
     try:
-        return _sheet(list(_rows(text, separator)), separator, is_header)
+        return parse_sheet(text, is_header)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def parse_sheet(
+    text: str, is_header: HeaderTest | None, headings: list[str] | None = None
+) -> Sheet:
+    """As `read_sheet`, for a text. `headings` are for one that has none."""
+    top = [line for line in text.split("\n", _SAMPLE)[:_SAMPLE] if line.strip()]
+    separator = find_separator(top, is_header)
+    rows = list(_rows(text, separator))
+    return _sheet([Row(0, headings), *rows] if headings else rows, separator, is_header)
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
@@ -112,7 +122,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
                 yield Row(number, row)
             number = reader.line_num + 1
     except csv.Error:
-        raise InputError(f"line {number}: a quote opens here and never closes") from None
+        raise InputError(f"line {number}: {OPEN_QUOTE}") from None
 
 
 def _sheet(rows: list[Row], separator: str, is_header: HeaderTest | None) -> Sheet:

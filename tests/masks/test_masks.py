@@ -106,7 +106,7 @@ def test_the_digest_is_pinned_and_covers_the_shape():
 
 def test_a_map_is_described_again_only_when_it_changes(tmp_path, monkeypatch):
     path, reads = tmp_path / "map.npy", []
-    monkeypatch.setattr(masks, "read_mask", lambda p: reads.append(p) or read_mask(p))
+    monkeypatch.setattr(masks, "mask_digest", lambda m: reads.append(m) or mask_digest(m))
     np.save(path, MASK)
     assert describe_mask(path) == describe_mask(path) == (7, mask_digest(MASK))
     np.save(path, ~MASK)
@@ -137,7 +137,7 @@ def test_a_map_is_described_again_only_when_it_changes(tmp_path, monkeypatch):
         (b"", "holds no map"),
         (b"only words\n", "holds no map"),
         (b"\xff\xd8\xff\xe0", "not a PNG, NPY or CSV"),
-        (b"\x89PNG\r\n\x1a\n\0\0", "damaged PNG"),
+        (b"\x89PNG\r\n\x1a\n\0\0", "damaged image"),
         (b"\x93NUMPY\1\0", "damaged NPY"),
         (np.array([[None]]), "Python objects"),
         (np.zeros((2, 2, 3)), "2-D array"),

@@ -1,0 +1,61 @@
+"""`evofor map`"""
+
+import argparse
+import shlex
+import sys
+from pathlib import Path
+
+from evofor.errors import InputError
+from evofor.text import printable
+
+_SUFFIXES = (".png", ".npy", ".csv")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input",
+        metavar="INPUT",
+        help="an image, a TIFF or ESRI raster, a grid in CSV or NPY, or a list of x and y",
+    )
+    parser.add_argument(
+        "-o", "--output", required=True, metavar="FILE", help="the mask: .png, .npy or .csv"
+    )
+    parser.add_argument(
+        "--values",
+        metavar="LIST",
+        help='what is a resource: values (41,42), ranges (41:43 or 0.5:) or colours ("#006400")',
+    )
+    parser.add_argument("--invert", action="store_true", help="swap resources and empty sites")
+    parser.add_argument("--pad", action="store_true", help="add empty sites to make it square")
+    parser.add_argument("--size", type=int, metavar="N", help="add empty sites up to N × N")
+    parser.add_argument(
+        "--cell", type=float, metavar="WIDTH", help="for a list: a site's width, in its unit"
+    )
+
+
+def main(args: argparse.Namespace) -> int:
+    import numpy as np
+    from PIL import Image
+
+    from evofor.masks import summarise
+    from evofor.masks.convert import make_mask
+    from evofor.store.files import replacing
+
+    output = Path(args.output)
+    if (suffix := output.suffix.lower()) not in _SUFFIXES:
+        raise InputError(f"{output}: the mask's name must end in {', '.join(_SUFFIXES)}")
+    if output.exists() and Path(args.input).exists() and output.samefile(args.input):
+        raise InputError(f"{output} is the input; give -o another name")
+    reading, notes = make_mask(args.input, args.values, args.invert, args.pad, args.size, args.cell)
+    with replacing(output) as temporary, temporary.open("wb") as file:
+        if suffix == ".png":
+            Image.fromarray(reading.mask).save(file, "png")
+        elif suffix == ".npy":
+            np.save(file, reading.mask)
+        else:
+            np.savetxt(file, reading.mask, "%d", ",")
+    for note in notes:
+        print(printable(f"{args.input}: {note}"), file=sys.stderr)
+    print(printable(f"{args.input}: {summarise(reading)}"))
+    print(printable(f"Wrote {output}; run it with --landscape {shlex.quote(f'file:{output}')}"))
+    return 0
