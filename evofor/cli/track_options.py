@@ -1,23 +1,24 @@
 """The flags for tracking files, shared by the commands that read them."""
 
 import argparse
-import dataclasses
+from typing import Any
 
-from evofor.tracks.options import TrackOptions, flag
+from evofor.tracks.options import OPTIONS, TrackOptions, flag
 
 
 def add_track_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("tracking files")
-    for field in dataclasses.fields(TrackOptions):
+    for field in OPTIONS:
+        metavar = field.metadata["metavar"]
+        kind: dict[str, Any] = {"metavar": metavar} if metavar else {"action": "store_true"}
         group.add_argument(
             flag(field.name),
             dest=f"tracks_{field.name}",
             default=field.default,
-            metavar=field.metadata["metavar"],
             help=field.metadata["help"],
+            **kind,
         )
 
 
 def track_options(args: argparse.Namespace) -> TrackOptions:
-    names = [field.name for field in dataclasses.fields(TrackOptions)]
-    return TrackOptions(**{name: getattr(args, f"tracks_{name}") for name in names})
+    return TrackOptions(**{field.name: getattr(args, f"tracks_{field.name}") for field in OPTIONS})

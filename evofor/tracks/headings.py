@@ -11,9 +11,12 @@ _TIME_UNITS = {
     "µs": "us μs usec microseconds",
     "ns": "ns nanoseconds",
     "ps": "ps",
+    "fs": "fs",
     "min": "min mins minute minutes",
     "h": "h hr hrs hour hours",
     "d": "d day days",
+    "wk": "wk weeks",
+    "yr": "yr yrs years",
     "frame": "frame frames",
 }
 TIME_UNITS = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split()}
@@ -77,19 +80,23 @@ _NAMES = {
     + " object objectid individuals individuallocalidentifier",
     "label": _numbered("tag collar device deployment") + " id name label taglocalidentifier",
     "likelihood": "likelihood",
+    "score": "score confidence conf",
     "visible": "visible",
 }
+_AXES = {"x": "x", "y": "y", "lon": "longitude", "long": "longitude", "lat": "latitude"}
+_AXES |= {word: word for word in ("longitude", "latitude", "likelihood")}
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 
 
 @dataclass(frozen=True)
 class Heading:
-    """A column's name taken apart. "Nose X (mm)" has the role "part x" and the part "nose"."""
+    """A column's name taken apart. "Nose X (mm)" has the role "part x" and the part "Nose"."""
 
     key: str
     role: str | None
     unit: str = ""
     part: str = ""
+    animal: str = ""  # only if a header row states it
 
 
 def plain(name: str) -> str:
@@ -97,12 +104,19 @@ def plain(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().strip()
 
 
+def key_of(name: str) -> str:
+    """A name without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", plain(name))
+
+
 @lru_cache(maxsize=4096)
 def read_heading(name: str) -> Heading:
-    spaced = plain(re.sub(r"(?<=[a-z]{2})(?=[XY]$)", " ", name.strip()[:200]))
+    name = unicodedata.normalize("NFKC", name.strip()[:200])
+    spaced = re.sub(r"(?<=[a-z][a-z\d])(?=[XY]$)", " ", name)
     bracket = re.search(r"[(\[]([^(\[]*)[)\]]$", spaced)
-    unit = bracket[1].strip() if bracket else ""
-    words = re.findall(r"[^\W_]+", spaced[: bracket.start()] if bracket else spaced)
+    unit = plain(bracket[1]) if bracket else ""
+    written = re.findall(r"[^\W_]+", spaced[: bracket.start()] if bracket else spaced)
+    words = list(map(plain, written))
     units = _LENGTH_UNITS.split() if {"x", "y"} & set(words) else _UNITS
     if len(words) > 1 and words[-1] in units and "".join(words) != "timeofday":
         unit = words.pop()
@@ -113,12 +127,12 @@ def read_heading(name: str) -> Heading:
         return Heading(key, role, unit or (key if role == "time" and key in TIME_UNITS else ""))
     if key.startswith("trackobjectslabel"):  # CellProfiler, whose ObjectNumber is not a track
         return Heading(key, "track")
-    if match := re.fullmatch(r"([xy])(\d+)", key):
-        words = list(match.groups())
-    for word in ("x", "y", "likelihood"):
-        rest = [other for other in words if other != word]
-        if len(rest) < len(words) and not any(map(_NOT_PLACES.fullmatch, rest)):
-            return Heading(key, f"part {word}", unit, "".join(rest))
+    if match := re.fullmatch(rf"({'|'.join(_AXES)})(\d+)", key):
+        words = written = list(match.groups())
+    for axis, role in _AXES.items():
+        rest = [own for own, word in zip(written, words, strict=False) if word != axis]
+        if len(rest) < len(words) and not any(map(_NOT_PLACES.fullmatch, map(plain, rest))):
+            return Heading(key, f"part {role}", unit, " ".join(rest))
     return Heading(key, None, unit)
 
 
@@ -130,6 +144,7 @@ PAIRS = {
     ("dx", "dy"): "increments",
     ("part x", "part y"): "positions",
     ("image column", "image row"): "positions",
+    ("part longitude", "part latitude"): "degrees",
 }
 NAMING_ROLES = ("track", "individual", "label")
 

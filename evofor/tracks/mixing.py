@@ -2,17 +2,17 @@
 
 import math
 import re
-from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
 
+from evofor.cells import is_missing, is_moment, is_number
 from evofor.errors import InputError
 from evofor.tracks.headings import NAMING_ROLES, read_heading
-from evofor.tracks.numbers import is_missing, is_moment, is_number
-from evofor.tracks.options import BLOCKS, NO_COLUMN
-from evofor.tracks.points import Points
-from evofor.tracks.table import Table
+from evofor.tracks.notes import Notes
+from evofor.tracks.options import BLOCKS, NO_COLUMN, TrackOptions
+from evofor.tracks.points import ROW_ORDER, Points
+from evofor.tracks.table import BLANK_LINES, Codes, Table
 
 _MAX_COLUMNS = 20
 _JUMP = 3  # times a group's mean step
@@ -23,8 +23,6 @@ _ATTRIBUTE = re.compile(
     "state|status|behaviou?r|activity|mode|class|quality|flag|type|zone|habitat|region|patch|"
     "sensor|sat|observer|comment|note"
 )
-
-Codes = NDArray[np.int64]
 
 
 def spare_columns(table: Table) -> list[int]:
@@ -53,15 +51,15 @@ def check_unmixed(
     points: Points,
     spare: list[int],
     naming: list[int],
-    period: float | None,
-    notes: list[str],
+    options: TrackOptions,
+    notes: Notes,
 ) -> None:
     """Stop if a spare column, or the blank lines, seem to divide the tracks further."""
-    groups = {j: codes for j in spare if (codes := _codes(table.text(j))) is not None}
+    groups = {j: codes for j in spare if (codes := _codes(table, j)) is not None}
     blocks = table.blocks()
     if not groups and not blocks.any():
         return
-    path = _Path(points, period)
+    path = _Path(points, options.period)
     groups = {j: codes for j, codes in groups.items() if path.changes(codes).any()}
     suspects = [j for j, codes in groups.items() if path.jumps_with(codes)]
     if zones := [j for j in suspects if read_heading(table.names[j]).key == "utmzone"]:
@@ -82,28 +80,27 @@ def check_unmixed(
             f'give --track "{"+".join([*kept, table.handle(first)])}", '
             f'or --track "{"+".join(kept) or NO_COLUMN}" to ignore it'
         )
-    if not naming and path.jumps_with(blocks):
+    if not naming and not options.blank_rows and path.jumps_with(blocks):
+        untimed = points.times.label == ROW_ORDER and table.remarks.get(BLANK_LINES)
+        gaps = " --blank-rows gaps if blank lines are lost frames," if untimed else ""
         raise InputError(
             f"line {table.lines[np.argmax(blocks > 0)]} seems to start another track, after a "
-            f"break in the rows; give --track {BLOCKS}, or --track {NO_COLUMN} to read on"
+            f"break in the rows; give --track {BLOCKS},{gaps} or --track {NO_COLUMN} to read on"
         )
     for j, codes in groups.items():
         named = _sounds_like_names(table.names[j])
         if named or (not naming and path.changes(codes).sum() == codes.max()):
             how = "within a track" if named else "in blocks"
-            notes.append(
-                f"warning: {table.label(j)} changes {how}; if it names tracks, give --track"
-            )
+            notes.warn(f"{table.label(j)} changes {how}; if it names tracks, give --track")
 
 
-def _codes(cells: list[str]) -> Codes | None:
+def _codes(table: Table, column: int) -> Codes | None:
     """Each cell's group, -1 if it is empty; None if there is one group, or hardly any repeats."""
-    spellings = dict.fromkeys(cells)
-    if not 1 < len(spellings) <= len(cells) / 2:
+    codes, words = table.codes(column)
+    if not 1 < len(words) <= len(codes) / 2:
         return None
-    index = dict(zip(dict.fromkeys(c.strip() for c in spellings if not is_missing(c)), count()))
-    codes = {cell: index.get(cell.strip(), -1) for cell in spellings}
-    return np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+    present = np.array([not is_missing(word) for word in words])
+    return np.where(present, present.cumsum() - 1, -1)[codes]
 
 
 class _Path:

@@ -1,77 +1,97 @@
-"""The points in a table with one point a row, as TrackMate, trackpy and Movebank write them."""
+"""From a table to points: which columns say where, when and who."""
 
 import numpy as np
 
-from evofor.tracks.columns import by_blocks, choose_coordinates, choose_names, y_in_units_of_x
-from evofor.tracks.headings import NAMING_ROLES, plain, read_heading
+from evofor.cells import is_missing
+from evofor.tracks.columns import Pair, choose_pairs
+from evofor.tracks.headings import NAMING_ROLES, plain
 from evofor.tracks.mixing import check_unmixed, spare_columns
-from evofor.tracks.options import NO_COLUMN, TrackOptions
-from evofor.tracks.points import Points, counted
-from evofor.tracks.space import blank_missing
+from evofor.tracks.names import choose_names, divided_by, given_names
+from evofor.tracks.notes import Notes, quoted
+from evofor.tracks.options import BLOCKS, COLUMNS, NO_COLUMN, TrackOptions
+from evofor.tracks.parts import owner, state_parts
+from evofor.tracks.points import Points
+from evofor.tracks.positions import likelihood_column, read_positions
 from evofor.tracks.table import Table
 from evofor.tracks.time.choice import read_times
 
 
-def table_points(table: Table, options: TrackOptions, notes: list[str]) -> Points:
-    x, y, coordinates = choose_coordinates(table, options)
-    part = read_heading(table.names[x]).part
-    likelihoods = [
+def table_points(table: Table, options: TrackOptions, notes: Notes) -> Points:
+    state_parts(table, options.body_part)
+    pairs, coordinates = choose_pairs(table, options, notes)
+    taken = [j for pair in pairs for j in (pair.x, pair.y)]
+    heights = [
         j
-        for j in table.having("likelihood", "part likelihood")
-        if read_heading(table.names[j]).part == part
+        for j in table.having("z", "part z")
+        if j not in taken and owner(table.headings[j]) == owner(table.headings[taken[0]])
     ]
-    if len(likelihoods) > 1:  # in threes, as x, y and likelihood
-        likelihoods = [j for j in likelihoods if j == y + 1]
-    visible = table.having("visible") if coordinates == "degrees" else []
-    wanted = [x, y, *likelihoods, *visible, *table.having("z")]
-    for name, flag, roles in (
-        (options.time, "--time", ("time", "frame", "date")),
-        (options.track, "--track", NAMING_ROLES),
-    ):
-        if name is None:
-            wanted += table.having(*roles)
-        elif plain(name) != NO_COLUMN and not (flag == "--track" and by_blocks(table, options)):
-            wanted += table.find(name, flag, joined=True)
-    spare = [] if options.track else spare_columns(table)
-    table.load(wanted + spare)
+    spare = [] if options.track else [j for j in spare_columns(table) if j not in taken]
+    _load(table, options, pairs, taken + heights, spare)
 
-    xy = np.column_stack([table.numbers(x), table.numbers(y)])
-    blank_missing(xy, options.missing, notes)
-    xy[:, 1] *= y_in_units_of_x(table, x, y, notes)
-    naming, names, track = choose_names(table, options, [x, y], notes)
-    times = read_times(table, options, track, [x, y, *naming], notes)
-    clock = times.label + (f" with {times.beside.label}" if times.beside else "")
-    tracks = " + ".join(map(table.label, naming)) or "none, so all rows are one track"
-    if by_blocks(table, options):
-        tracks = "each block of rows"
-    notes.insert(0, f"x: {table.label(x)}; y: {table.label(y)}; time: {clock}; track: {tracks}")
-    others = [j for j in table.having("part x", "part y") if j not in (x, y)]
-    if len(others) > 1 and not (options.x or options.y or options.body_part):
-        notes.append(f"{table.listing(others)} are ignored; --x and --y choose other positions")
-    for j in table.having("z"):
-        if j not in (x, y) and len(set(table.text(j)) - {""}) > 1:
-            notes.append(f"{table.label(j)} is ignored: only movement in x and y is measured")
-    for j in visible:
-        hidden = {cell for cell in set(table.text(j)) if plain(cell) in ("false", "f", "0")}
-        outliers = np.array([cell in hidden for cell in table.text(j)])
-        if outliers.any():
-            notes.append(f"{counted(int(outliers.sum()), 'row')} marked as not visible, so missing")
-            xy[outliers] = np.nan
-    for j in likelihoods:
-        xy[unlikely(table.numbers(j), xy, options.min_likelihood, notes)] = np.nan
-    points = Points(names, track, times, xy, table.lines, coordinates, table.row_word)
+    xy = read_positions(table, pairs, coordinates == "degrees", options, notes)
+    located = int(np.isfinite(xy[0, :, 0]).sum())
+    naming, names, track = choose_names(table, options, taken, located, notes)
+    times = read_times(table, options, track, taken + naming, notes)
+    points = Points(names, track, times, xy[0], table.lines, coordinates, table.row_word)
+    points.unit = table.unit(taken[0])
+    notes.insert(0, _describe(table, options, pairs, naming, points))
+    _note_ignored(table, options, pairs, heights, notes)
     if not options.track:
         timing = times.label.split(" + ")
-        spare = [j for j in spare if j not in (x, y, *naming) and table.label(j) not in timing]
-        check_unmixed(table, points, spare, naming, options.period, notes)
+        spare = [j for j in spare if j not in naming and table.label(j) not in timing]
+        check_unmixed(table, points, spare, naming, options, notes)
+    if pairs[0].animal:
+        count, rows = len(pairs), len(track)
+        points.take(np.tile(np.arange(rows), count))
+        points.xy = xy.reshape(-1, 2)
+        animal = np.repeat(np.arange(count), rows)
+        points.track = np.where(points.track < 0, -1, points.track * count + animal)
+        points.names = [f"{n}/{p.animal}" if n else p.animal for n in names for p in pairs]
     return points
 
 
-def unlikely(likelihood: np.ndarray, xy: np.ndarray, least: float, notes: list[str]) -> np.ndarray:
-    """The points that the tracker was too unsure of."""
-    low = ~(likelihood >= least) & np.isfinite(xy).all(axis=1) & (least > 0)
-    notes.append(
-        f"{counted(int(low.sum()), 'point')} with a likelihood below {least:g}, so missing "
-        "(--min-likelihood)"
+def _load(
+    table: Table, options: TrackOptions, pairs: list[Pair], measures: list[int], spare: list[int]
+) -> None:
+    """Fetch in one pass the columns that are about to be read."""
+    likelihoods = [j for pair in pairs if (j := likelihood_column(table, pair)) is not None]
+    times = [] if options.time else table.having("time", "frame", "date")
+    if options.time and plain(options.time) != NO_COLUMN:
+        times = table.find(options.time, "--time", joined=True)
+    naming = given_names(table, options) if options.track else table.having(*NAMING_ROLES)
+    written = [j for j in naming + spare + table.having("visible") if j not in measures + times]
+    table.load(measures + likelihoods + times, written)
+
+
+def _describe(
+    table: Table, options: TrackOptions, pairs: list[Pair], naming: list[int], points: Points
+) -> str:
+    xs, ys, times = [pair.x for pair in pairs], [pair.y for pair in pairs], points.times
+    place = f"x: {table.listing(xs)}; y: {table.listing(ys)}"
+    if table.headings[xs[0]].animal:
+        place = f"x and y: body part {quoted(dict.fromkeys(table.headings[j].part for j in xs))}"
+    clock = times.label + (f" with {times.beside.label}" if times.beside else "")
+    tracks = list(map(table.label, naming))
+    if divided_by(BLOCKS, table, options):
+        tracks.append("each block of rows")
+    if len(pairs) > 1:
+        tracks.append("each pair of x and y")
+    return (
+        f"{place}; time: {clock}; track: {' + '.join(tracks) or 'none, so all rows are one track'}"
     )
-    return low
+
+
+def _note_ignored(
+    table: Table, options: TrackOptions, pairs: list[Pair], heights: list[int], notes: Notes
+) -> None:
+    chosen = options.x or options.y or options.body_part or table.headings[pairs[0].x].part
+    if len(others := table.having("part x", "part y")) > 1 and not chosen and len(pairs) == 1:
+        notes.append(
+            f"{table.listing(others)} are ignored; --x and --y choose other positions, "
+            f"and --track {COLUMNS} makes each pair a track"
+        )
+    if len(pairs) == 1 and divided_by(COLUMNS, table, options):
+        notes.warn(f"--track {COLUMNS} has no effect: there is one pair of x and y")
+    for j in heights:
+        if sum(not is_missing(cell) for cell in table.some_distinct(j)) > 1:
+            notes.append(f"{table.label(j)} is ignored: only movement in x and y is measured")

@@ -1,21 +1,35 @@
-"""A file's columns under their names, whether it is text or an array."""
+"""A file's columns under their names, whatever its format."""
 
+import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
+from evofor import cells
 from evofor.errors import InputError, suggestion
-from evofor.tracks.headings import plain, read_heading
-from evofor.tracks.numbers import CellError, parse_numbers
+from evofor.tracks.headings import Heading, plain, read_heading
+from evofor.tracks.notes import listed
 
-Column = list[str] | NDArray[Any]
+Column = NDArray[Any]  # of numbers, or of str objects
+Codes = NDArray[np.int64]
 BLANK_LINES = "blank lines between the rows skipped"
 INTERRUPTIONS = "titles or repeated headers between the rows skipped"
+SAMPLE_ROWS = 200
+
+
+class CellError(Exception):
+    """A cell cannot be read. The table adds its line and column to the message."""
+
+    def __init__(self, row: int, reason: str) -> None:
+        super().__init__(reason)
+        self.row = row
 
 
 @dataclass
@@ -23,42 +37,68 @@ class Table:
     """Columns are fetched on demand, so a wide file costs no memory for those that go unused."""
 
     names: list[str]  # empty strings if the file has none
-    fetch: Callable[[list[int]], tuple[list[Column], NDArray[np.int64]]]
+    lines: NDArray[np.int64]  # where each row is in the file
+    fetch: Callable[[list[int], list[int]], dict[int, Column]]  # as for `load`
+    sample: list[list[str]]  # the first rows
     row_word: str = "line"
     above: list[list[str]] = field(default_factory=list)  # header rows over the names
     below: list[list[str]] = field(default_factory=list)  # and under them
     decimal: str | None = None
     decimal_hints: set[str] = field(default_factory=set)
     remarks: dict[str, list[int]] = field(default_factory=dict)  # on odd lines, by their numbers
-    sample: list[list[str]] = field(default_factory=list)  # the first rows of a text
-    lines: NDArray[np.int64] = field(init=False)  # where each row is in the file
+    headings: list[Heading] = field(init=False)
     _columns: dict[int, Column] = field(default_factory=dict)
+    _written: set[int] = field(default_factory=set)  # the columns that were fetched as written
 
-    def load(self, columns: Iterable[int]) -> None:
-        """Fetch several columns in one pass over the file."""
-        if wanted := sorted(set(columns) - set(self._columns)):
-            fetched, self.lines = self.fetch(wanted)
-            self._columns.update(zip(wanted, fetched, strict=True))
+    def __post_init__(self) -> None:
+        self.headings = list(map(read_heading, self.names))
+
+    def load(self, measures: Iterable[int], written: Iterable[int] = ()) -> None:
+        """Fetch columns in one pass: some as numbers if they plainly are, and some as written."""
+        exact = set(written) - self._written
+        if (loose := set(measures) - exact - set(self._columns)) or exact:
+            fetched = self.fetch(sorted(loose), sorted(exact))
+            self._columns |= fetched
+            self._written |= exact | {j for j in fetched if fetched[j].dtype == object}
 
     def text(self, column: int) -> list[str]:
+        self.load([], [column])
+        return spelled(self._columns[column])
+
+    def first_cells(self, column: int) -> list[str]:
+        """The first few cells that are not missing."""
+
+        def present(found: Iterable[str]) -> list[str]:
+            return list(islice((cell for cell in found if not cells.is_missing(cell)), 20))
+
+        top = (row[column] for row in self.sample if column < len(row))
+        return present(top) or present(self.text(column))
+
+    def codes(self, column: int) -> tuple[Codes, list[str]]:
+        """Each row's index into the column's distinct cells, and those without outer spaces."""
+        self.load([], [column])
+        codes, distinct = pd.factorize(self._columns[column], use_na_sentinel=False)
+        merged, words = pd.factorize(np.array(list(map(str.strip, spelled(distinct))), object))
+        return merged[codes], words.tolist()
+
+    def some_distinct(self, column: int) -> list[str]:
         self.load([column])
-        cells = self._columns[column]
-        if isinstance(cells, list):
-            return cells
-        return ["" if v != v else str(v).removesuffix(".0") for v in cells.tolist()]
+        return spelled(pd.unique(self._columns[column])[:20])
 
     def numbers(self, column: int) -> NDArray[np.float64]:
-        """NaN marks a missing number."""
+        """NaN marks a missing or infinite number."""
         self.load([column])
-        cells = self._columns[column]
-        if not isinstance(cells, list):
-            return np.where(np.isfinite(cells), cells, np.nan).astype(np.float64)
-        with self.blaming(column):
-            return parse_numbers(cells, self.decimal, self.decimal_hints)
+        found = self._columns[column]
+        if found.dtype == object:
+            with self.blaming(column):
+                found = np.array(self._parsed(found.tolist()))
+        values = found.astype(np.float64)
+        values[np.isinf(values)] = np.nan
+        return values
 
-    def is_text(self, column: int) -> bool:
-        self.load([column])
-        return isinstance(self._columns[column], list)
+    def _parsed(self, column: list[str]) -> list[float]:
+        mark = self.decimal or cells.column_mark("\n".join(column), self.decimal_hints)
+        return [parse_number(row, cell, mark) for row, cell in enumerate(column)]
 
     @contextmanager
     def blaming(self, *columns: int) -> Iterator[None]:
@@ -71,7 +111,7 @@ class Table:
             raise InputError(f'{where}: "{cell:.60}" {error}') from None
 
     def having(self, *roles: str | None) -> list[int]:
-        return [j for j, name in enumerate(self.names) if read_heading(name).role in roles]
+        return [j for j, heading in enumerate(self.headings) if heading.role in roles]
 
     def label(self, column: int) -> str:
         name = " ".join(self.names[column].split())
@@ -79,27 +119,27 @@ class Table:
             return f'"{name:.60}"'
         return f"column {column + 1}" + (f' ("{name:.60}")' if name else "")
 
+    def listing(self, columns: Iterable[int] | None = None) -> str:
+        chosen = range(len(self.names)) if columns is None else columns
+        return listed(map(self.label, islice(chosen, 21)))
+
     def handle(self, column: int) -> str:
         """What to write after a flag to mean this column."""
         name = self.names[column]
         usable = re.fullmatch(r'[^+"\n]{1,60}', name) and self.names.count(name) == 1
         return name if usable else str(column + 1)
 
-    def unit_under(self, column: int) -> str:
-        """The column's cell in the last header row, where units stand."""
+    def unit(self, column: int) -> str:
+        """The unit in the column's name, or else its cell in the last header row."""
         under = [plain(row[column]).strip("()[] ") for row in self.below if column < len(row)]
-        return under[-1] if under else ""
+        return self.headings[column].unit or "".join(under[-1:])
 
-    def blocks(self) -> NDArray[np.int64]:
+    def blocks(self) -> Codes:
         """Each row's block, from 0. Blank lines, titles and repeated headers part the blocks."""
-        breaks = sorted(
-            n for kind in (BLANK_LINES, INTERRUPTIONS) for n in self.remarks.get(kind, [])
-        )
-        return np.cumsum(np.diff(np.searchsorted(breaks, self.lines), prepend=0) > 0)
-
-    def listing(self, columns: Iterable[int] | None = None) -> str:
-        chosen = list(range(len(self.names)) if columns is None else columns)
-        return ", ".join(map(self.label, chosen[:20])) + (", …" if len(chosen) > 20 else "")
+        breaks = sorted(self.remarks.get(BLANK_LINES, []) + self.remarks.get(INTERRUPTIONS, []))
+        starts = np.zeros(len(self.lines), dtype=np.int64)
+        starts[np.searchsorted(self.lines, breaks)] = 1
+        return starts.cumsum()
 
     def find(self, wanted: str, flag: str, joined: bool = False) -> list[int]:
         """The column that a user means by a name or a number; several for "A+B" if `joined`."""
@@ -122,5 +162,40 @@ class Table:
         if not 1 < len(columns) < 8:
             return columns
         self.load(columns)
-        cells = [self.text(j) for j in columns]
-        return [j for i, j in enumerate(columns) if cells[i] not in cells[:i]]
+        found = [pd.Series(self._columns[j], copy=False) for j in columns]
+        return [j for i, j in enumerate(columns) if not any(map(found[i].equals, found[:i]))]
+
+
+def held_table(names: list[str], columns: Sequence[Column], **more: Any) -> Table:
+    """A table of columns that are in memory already. Its rows count from 0."""
+    if not columns or not len(columns[0]):
+        raise InputError("the table is empty")
+    top = [spelled(column[:SAMPLE_ROWS]) for column in columns]
+    usual: dict[str, Any] = {"lines": np.arange(len(columns[0])), "row_word": "row"}
+    return Table(
+        names,
+        fetch=lambda measures, written: {j: columns[j] for j in measures + written},
+        sample=list(map(list, zip(*top, strict=True))),
+        **usual | more,
+    )
+
+
+def spelled(column: Column) -> list[str]:
+    if column.dtype == object:
+        return list(column.tolist())
+    return ["" if v != v else str(v).removesuffix(".0") for v in column.tolist()]
+
+
+def parse_number(row: int, cell: str, mark: str | None) -> float:
+    if mark and cells.OTHER_MARK[mark] not in cell and "_" not in cell:
+        try:  # most cells need no more
+            return float(cell.replace(",", "."))
+        except ValueError:
+            pass
+    try:
+        return math.nan if cells.is_missing(cell) else float(cells.plain_number(cell, mark))
+    except cells.AmbiguousNumber:
+        reason = "could have a decimal mark or thousands; give --decimal point or comma"
+    except ValueError:
+        reason = "is not a number; correct it, or leave the cell empty"
+    raise CellError(row, reason)

@@ -9,6 +9,12 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+WARNING = "warning: "  # opens a note that states a doubt
+
+
+class TrackWarning(UserWarning):
+    """A tracking file was read, but perhaps not as its author meant."""
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Track:
@@ -34,3 +40,8 @@ class TrackFile:
 
     tracks: list[Track]
     notes: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The notes that state a doubt, and name the flag that settles it."""
+        return [note.removeprefix(WARNING) for note in self.notes if note.startswith(WARNING)]

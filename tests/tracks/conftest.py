@@ -25,7 +25,7 @@ def read(tmp_path):
                 np.save(file, content)
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_tracks(path, **options)
+        return read_tracks(path, warn=False, **options)
 
     return read
 
@@ -39,3 +39,20 @@ def one(read):
         return track
 
     return one
+
+
+@pytest.fixture
+def sample(exports):
+    """Read one of the small files that stand for a kind of fault."""
+    return lambda name, **options: read_tracks(exports / name, warn=False, **options)
+
+
+@pytest.fixture
+def m2():
+    """A track's pairs at a lag, and their mean squared displacement."""
+
+    def m2(track, lag=1):
+        _, first, second = np.intersect1d(track.frames + lag, track.frames, return_indices=True)
+        return len(first), ((track.xy[second] - track.xy[first]) ** 2).sum(axis=1).mean()
+
+    return m2

@@ -1,23 +1,30 @@
-"""Where the table is in a text file: its separator, its header rows and its first row of data."""
+"""Where the table is in a text file: its header rows and its first row of data."""
 
-import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from evofor.cells import is_missing, is_number, is_value
+from evofor.delimited import (
+    COMMENT,
+    SEPARATORS,
+    HeaderTest,
+    find_separator,
+    is_comment,
+    split_cells,
+)
 from evofor.errors import InputError
 from evofor.tracks.headings import names_coordinates, read_heading
-from evofor.tracks.numbers import SPREADSHEET_ERROR, is_missing, is_number, is_value
+from evofor.tracks.table import SAMPLE_ROWS
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 MAX_HEADER_LINES = 2000
 MAX_LINE = 2**20
-_COMMENT = re.compile(r"\s*(#+|%+|//|```)")
+DATE_THEN_TIME = re.compile(r"(\d[-/.]\d\d?[-/.]\d+) +(?=\d\d?:\d\d)")
 _CELL_LINES = 8
 _OPENS_CELL, _CLOSES_CELL = re.compile(r'(^|[,;\t|])"[^"]*$'), re.compile(r'[^"]*"([,;\t|]|$)')
-_DATE_THEN_TIME = re.compile(r"(\d[-/.]\d\d?[-/.]\d+) +(?=\d\d?:\d\d)")
 
 
 @dataclass
@@ -28,33 +35,14 @@ class Layout:
     below: list[list[str]]
     start: int  # lines before the first row of data
     sample: list[list[str]]  # some rows of data
-    recognised: bool = False  # the names hold a pair of coordinates
     fits: bool = True  # there are as many names as cells
     joins_dates: bool = False  # spaces separate cells, except between a date and its time
 
 
-def split_lines(text: str) -> Iterator[str]:
-    """The lines with their ends, a block at a time, so that the text is never held twice."""
-    start = 0
-    while start < len(text):
-        stop = text.find("\n", start + 2**16) + 1 or len(text)
-        for line in text[start:stop].removesuffix("\n").split("\n"):
-            yield line + "\n"
-        start = stop
-
-
-def tidy_spaces(line: str, joins_dates: bool) -> str:
-    line = " ".join(line.split())
-    return _DATE_THEN_TIME.sub(r"\1T", line) if joins_dates else line
-
-
-def is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line)) and not SPREADSHEET_ERROR.match(line.lstrip())
-
-
-def _top_rows(text: str) -> Iterator[tuple[int, str]]:
+def _top_rows(text: bytes) -> Iterator[tuple[int, str]]:
     """The first lines with their numbers. Those that a quoted cell spans count as one."""
-    lines, ahead, number = islice(split_lines(text), MAX_HEADER_LINES), list[str](), 0
+    lines = map(bytes.decode, islice(io.BytesIO(text), MAX_HEADER_LINES))
+    ahead, number = list[str](), 0
     while ahead := ahead + list(islice(lines, _CELL_LINES - len(ahead))):
         count = 1
         if ahead[0].count('"') % 2 and not is_comment(ahead[0]):
@@ -65,8 +53,17 @@ def _top_rows(text: str) -> Iterator[tuple[int, str]]:
         ahead, number = ahead[count:], number + count
 
 
-def find_layout(text: str, wanted: list[str]) -> Layout:
-    """Try each separator on the top of the file. `wanted` are column names that the user gave."""
+def find_layout(text: bytes, wanted: list[str], separator: str | None) -> Layout:
+    """Look at the top of the file. `wanted` are column names that the user gave."""
+    keys = {read_heading(name).key for name in wanted}
+
+    def is_header(names: list[str]) -> bool:
+        if any(map(is_value, names[:3])) and sum(map(is_value, names)) > len(names) / 2:
+            return False
+        return names_coordinates(names) or (
+            bool(keys) and keys <= {read_heading(name).key for name in names}
+        )
+
     lines: list[tuple[int, str]] = []
     numeric = 0
     for number, line in _top_rows(text):
@@ -75,37 +72,16 @@ def find_layout(text: str, wanted: list[str]) -> Layout:
         if line.strip():
             lines.append((number, line.rstrip("\n")))
             numeric += not is_comment(line) and len(re.findall(r"\d+", line[:500])) > 1
-            if numeric > 200:
+            if numeric > SAMPLE_ROWS:
                 break
-    layouts = [
-        layout
-        for separator in SEPARATORS
-        if separator == " " or any(separator in line for _, line in lines)
-        if (layout := _layout(lines, separator, wanted))
-    ]
-    if not layouts:
-        raise InputError("no rows of numbers found" if lines else "the file is empty")
-    half = max(map(_digits_explained, layouts)) / 2
-    if recognised := [layout for layout in layouts if layout.recognised]:
-        return max(recognised, key=lambda layout: (layout.fits, _digits_explained(layout) > half))
-    return max(layouts, key=_digits_explained)
-
-
-def _digits_explained(layout: Layout) -> float:
-    digits = sum(len(cell) for row in layout.sample for cell in row if is_value(cell))
-    return digits * (0.7 if layout.separator == " " else 1)  # names may hold spaces and digits
-
-
-def _cells(line: str, separator: str, joins_dates: bool = False) -> list[str]:
-    line = tidy_spaces(line, joins_dates) if separator == " " else line
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        return []
+    if not lines:
+        raise InputError("the file is empty")
+    separator = separator or find_separator([line for _, line in lines], is_header)
+    return _layout(lines, separator, is_header)
 
 
 def _names(line: str, separator: str, width: int) -> list[str]:
-    if comment := _COMMENT.match(line):
+    if comment := COMMENT.match(line):
         rest = re.sub(r"(?i)^\s*(columns|fields)\s*:", "", line[comment.end() :])
         line = line if separator != " " and rest.startswith(separator) else rest
         # np.savetxt writes the header as it was typed, whatever separates the numbers.
@@ -117,29 +93,23 @@ def _names(line: str, separator: str, width: int) -> list[str]:
 def _split_names(line: str, separator: str) -> list[str]:
     if separator == " ":  # a unit in brackets belongs to the name before it
         line = re.sub(r"(?<=\w)\s+(?=[(\[])", "", line)
-    return [name.strip() for name in _cells(line, separator)]
+    return [name.strip() for name in split_cells(line, separator)]
 
 
-def _layout(lines: list[tuple[int, str]], separator: str, wanted: list[str]) -> Layout | None:
-    rows = [_cells(line, separator) for _, line in lines]
+def _layout(lines: list[tuple[int, str]], separator: str, is_header: HeaderTest) -> Layout:
+    rows = [split_cells(line, separator) for _, line in lines]
     data = [i for i, row in enumerate(rows) if len(list(islice(filter(is_number, row), 2))) > 1]
     data = [i for i in data if not is_comment(lines[i][1])] or data
     if not data:  # every position at the top may be missing
         data = [i for i, row in enumerate(rows) if len(row) > 1 and any(map(is_value, row))]
     if not data:
-        return None
+        raise InputError("no rows of numbers found")
     width = Counter(len(rows[i]) for i in data[len(data) // 4 :]).most_common(1)[0][0]
     is_data = set(data)
     headers = {
         i: _names(lines[i][1], separator, width) for i in range(data[-1]) if i not in is_data
     }
-    keys = {read_heading(name).key for name in wanted}
-    known = [
-        i
-        for i, names in headers.items()
-        if names_coordinates(names) or (keys and keys <= {read_heading(n).key for n in names})
-    ]
-    if known:
+    if known := [i for i, names in headers.items() if is_header(names)]:
         # Of several, the one as wide as the data; a comment only if nothing else will do.
         top = min(known, key=lambda i: (abs(len(headers[i]) - width), is_comment(lines[i][1])))
     else:
@@ -177,7 +147,6 @@ def _layout(lines: list[tuple[int, str]], separator: str, wanted: list[str]) -> 
         below=[headers[i] for i in range(top + 1, first) if i in headers],
         start=lines[first][0],
         sample=[rows[i] for i in data if i >= first],
-        recognised=bool(known),
     )
     _align(layout, [lines[i][1] for i in data if i >= first and len(rows[i]) == width], width)
     return layout
@@ -193,10 +162,10 @@ def _numbers_columns(row: list[str], others: list[list[str]]) -> bool:
 def _align(layout: Layout, lines: list[str], width: int) -> None:
     """Explain a header that is narrower than the rows under it, if there is an explanation."""
     separator, count = layout.separator, len(layout.names)
-    rows = [_cells(line, separator) for line in lines]
+    rows = [split_cells(line, separator) for line in lines]
     if count == width or not rows:
         return
-    if separator == " " and len(_cells(lines[0], separator, True)) == count:
+    if separator == " " and len(split_cells(DATE_THEN_TIME.sub(r"\1T", lines[0]), " ")) == count:
         layout.joins_dates = True
     elif count == width - 1 and _have_row_names(lines, rows):
         layout.names = ["", *layout.names]

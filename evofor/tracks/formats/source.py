@@ -6,27 +6,26 @@ import io
 import os
 import re
 import zlib
+from importlib import import_module
+from types import ModuleType
 
 from evofor.errors import InputError
 from evofor.machine import allowed_memory
 from evofor.text import decode, read_bytes
+from evofor.tracks.notes import Notes
 
 MAX_BYTES = 4 * 2**30
 _COPIES = 5  # of a file's content may be in memory at once
-_FOREIGN = {
-    b"PK\3\4": "a spreadsheet or a ZIP archive; save or unpack it as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
-    b"\x89HDF": "an HDF5 file; export the tracks as CSV",
-    b"BZh9": "packed with bzip2; unpack it, or use gzip",
-    b"\xfd7zXZ": "packed with xz; unpack it, or use gzip",
-    b"<?xml": "an XML file; export the tracks as CSV",
-}
 _CODE_PAGES = ["cp1251", "cp1253", "gb18030", "big5", "cp932", "cp949"]
+
+
+def size_limit() -> int:
+    return min(MAX_BYTES, allowed_memory() // _COPIES)
 
 
 def read_content(path: str | os.PathLike[str]) -> bytes:
     """A file's bytes, unpacked if it is gzipped, whatever its name."""
-    limit = min(MAX_BYTES, allowed_memory() // _COPIES)
+    limit = size_limit()
     data = read_bytes(path, limit)
     if data.startswith(b"\x1f\x8b"):
         try:
@@ -41,14 +40,22 @@ def read_content(path: str | os.PathLike[str]) -> bytes:
             raise InputError(f"{path}: a damaged gzip file ({error})") from None
         if size > limit:
             raise InputError(f"{path}: unpacks to more than the limit of {limit // 2**20} MB")
-    for mark, what in _FOREIGN.items():
-        if data.startswith(mark):
-            raise InputError(f"{path}: this is {what}")
     return data
 
 
-def decode_content(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    """The text, with `\\n` for every line end. A guess at a code page is noted."""
+def import_extra(module: str, extra: str, what: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError:
+        package = module.partition(".")[0].replace("_", "-")
+        raise InputError(
+            f'reading {what} needs the extra "{extra}": pip install {package}; or save it as CSV'
+        ) from None
+
+
+def utf8_text(data: bytes, encoding: str | None, notes: Notes) -> bytes:
+    """The text as UTF-8, with `\\n` for every line end. A guess at a code page is noted."""
+    notes.acted.add("encoding")
     if encoding:
         try:
             data = data.decode(encoding).encode()
@@ -65,8 +72,8 @@ def decode_content(data: bytes, encoding: str | None, notes: list[str]) -> str:
             data = text.encode()
     text = decode(data)
     if len(re.findall("[\1-\10\16-\32]", text[:4096])) > 40:
-        raise InputError("neither a text table nor an NPY array")
-    return text.replace("\0", "")
+        raise InputError("neither a text table nor another format that evofor reads; export CSV")
+    return text.replace("\0", "").encode()
 
 
 def _decode_legacy(data: bytes) -> tuple[str, str]:

@@ -7,17 +7,17 @@ from itertools import takewhile
 import numpy as np
 from numpy.typing import NDArray
 
+from evofor.cells import is_moment, is_number
 from evofor.errors import InputError
 from evofor.tracks.headings import NAMING_ROLES, plain, read_heading
-from evofor.tracks.numbers import is_moment, is_number
+from evofor.tracks.notes import Notes, counted
 from evofor.tracks.options import BLOCKS, NO_COLUMN, TrackOptions
-from evofor.tracks.points import Times
-from evofor.tracks.table import INTERRUPTIONS, Table
+from evofor.tracks.points import ROW_ORDER, Times
+from evofor.tracks.table import BLANK_LINES, INTERRUPTIONS, Table
 from evofor.tracks.time.stamps import (
     CLOCK_FIELDS,
     UNKNOWN_UNIT,
     clock_field,
-    first_cells,
     holds_clock,
     read_moments,
 )
@@ -29,57 +29,57 @@ _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 
 
 def read_times(
-    table: Table, options: TrackOptions, track: NDArray[np.int64], used: list[int], notes: list[str]
+    table: Table, options: TrackOptions, track: NDArray[np.int64], used: list[int], notes: Notes
 ) -> Times:
     """The time of each row. `used` are the columns that are taken already."""
     if options.time and plain(options.time) == NO_COLUMN:
-        return _row_order(track)
+        return _row_order(table, track, options, notes)
     if options.time:
         columns = table.find(options.time, "--time", joined=True)
         if columns[0] in used:
             raise InputError(f"--time: {table.label(columns[0])} is x, y or the track's name")
         return _read(table, columns, options, track, notes)
     frames, times, dates = (
-        table.distinct([j for j in table.having(role) if j not in used and first_cells(table, j)])
+        table.distinct([j for j in table.having(role) if j not in used and table.first_cells(j)])
         for role in ("frame", "time", "date")
     )
     for rivals in (frames, times, dates):
         if len(rivals) > 1:
             raise _ambiguous(table, frames + dates + times)
     if times:
-        cells = first_cells(table, times[0])
+        cells = table.first_cells(times[0])
         if all(_TIME_OF_DAY.match(cell) for cell in cells):
             times = (dates or _calendar(table)[:3] or _no_other_date(table, times, track)) + times
-        elif dates and not any(map(is_moment, cells)) and _changes(table.text(dates[0]), track):
+        elif dates and not any(map(is_moment, cells)) and _changes(table, dates[0], track):
             if not holds_clock(table, times[0], options):
                 raise _ambiguous(table, dates + times)
             times = dates + times
     clock = times or (dates + _hours(table, dates) if dates and not frames else _calendar(table))
     if frames:
         counting = dataclasses.replace(options, time_format=None) if clock else options
-        counts = read_moments(table, frames, counting, notes)
+        counts = read_moments(table, frames, counting, Notes() if clock else notes)
         counts.beside = read_moments(table, clock, options, notes) if clock else None
         return counts
     if clock:
         return _read(table, clock, options, track, notes)
     _check_row_order(table, track, used)
-    return _row_order(track)
+    return _row_order(table, track, options, notes)
 
 
 def _ambiguous(table: Table, columns: list[int]) -> InputError:
     return InputError(f"time could be {table.listing(columns)}; choose with --time")
 
 
-def _changes(cells: list[str], track: NDArray[np.int64]) -> bool:
-    return len(set(zip(cells, track.tolist(), strict=True))) > len(np.unique(track))
+def _changes(table: Table, column: int, track: NDArray[np.int64]) -> bool:
+    codes, words = table.codes(column)
+    return len(np.unique(track * len(words) + codes)) > len(np.unique(track))
 
 
 def _no_other_date(table: Table, times: list[int], track: NDArray[np.int64]) -> list[int]:
     """Refuse to read times of day alone if some column may tell their days apart."""
-    table.load(others := table.having(None)[:30])
-    for j in others:
-        dated = any(_DATE.match(cell) for cell in first_cells(table, j))
-        if (dated or "day" in read_heading(table.names[j]).key) and _changes(table.text(j), track):
+    for j in table.having(None)[:30]:
+        dated = any(_DATE.match(cell) for cell in table.first_cells(j))
+        if (dated or "day" in table.headings[j].key) and _changes(table, j, track):
             alone = table.names[times[0]]
             raise InputError(
                 f"{table.label(times[0])} has no dates, but {table.label(j)} may; "
@@ -89,14 +89,14 @@ def _no_other_date(table: Table, times: list[int], track: NDArray[np.int64]) -> 
 
 
 def _calendar(table: Table) -> list[int]:
-    keys = [read_heading(name).key for name in table.names]
+    keys = [heading.key for heading in table.headings]
     count = next((i for i, field in enumerate(_CALENDAR) if field not in keys), len(_CALENDAR))
     return [keys.index(field) for field in _CALENDAR[:count]] if count >= 3 else []
 
 
 def _hours(table: Table, dates: list[int]) -> list[int]:
     """The columns of hour, minute and second that complete a column of bare dates."""
-    if any(re.search(r":|\d{9}|\dT\d", cell) for cell in first_cells(table, dates[0])):
+    if any(re.search(r":|\d{9}|\dT\d", cell) for cell in table.first_cells(dates[0])):
         return []
     fields = {clock_field(table, j): j for j in reversed(range(len(table.names)))}
     columns = [fields[unit] for unit in takewhile(fields.__contains__, CLOCK_FIELDS)]
@@ -109,7 +109,7 @@ def _read(
     columns: list[int],
     options: TrackOptions,
     track: NDArray[np.int64],
-    notes: list[str],
+    notes: Notes,
 ) -> Times:
     """With --dt, a column without a unit that counts 1, 2, 3, … counts frames."""
     times = read_moments(table, columns, options, notes)
@@ -130,11 +130,25 @@ def _read(
     return times
 
 
-def _row_order(track: NDArray[np.int64]) -> Times:
+def _row_order(
+    table: Table, track: NDArray[np.int64], options: TrackOptions, notes: Notes
+) -> Times:
     order = np.argsort(track, kind="stable")
     values = np.empty(len(track))
     values[order] = np.arange(len(track))
-    return Times(values, "frame", "the order of the rows", counts_frames=True)
+    if blanks := table.remarks.get(BLANK_LINES):
+        notes.acted.add("blank_rows")
+        before = np.searchsorted(blanks, table.lines)
+        between = np.diff(before[order])[np.diff(track[order]) == 0]
+        if options.blank_rows == "gaps":
+            values += before
+            table.remarks["blank lines read as lost frames"] = table.remarks.pop(BLANK_LINES)
+        elif not options.blank_rows and len(between) and np.ptp(between):  # not just double-spaced
+            notes.warn(
+                f"closed up {counted(between.sum(), 'blank line')}; give --blank-rows gaps "
+                "if each is a lost frame, or else --blank-rows skip"
+            )
+    return Times(values, "frame", ROW_ORDER, counts_frames=True)
 
 
 def _check_row_order(table: Table, track: NDArray[np.int64], used: list[int]) -> None:
@@ -159,8 +173,8 @@ def _orders_rows(
     table: Table, column: int, order: NDArray[np.int64], within: NDArray[np.bool_]
 ) -> bool:
     """Whether a column rises like a clock, or changes in blocks like track names."""
-    if any(is_moment(cell) and not is_number(cell) for cell in first_cells(table, column)):
-        return len(set(table.text(column))) > 1
+    if any(is_moment(cell) and not is_number(cell) for cell in table.first_cells(column)):
+        return len(table.some_distinct(column)) > 1
     try:
         values = table.numbers(column)[order]
     except InputError:

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor.errors import InputError
+from evofor.tracks.notes import Notes, counted
 from evofor.tracks.options import TrackOptions
 from evofor.tracks.points import Points
 from evofor.tracks.time.stamps import UNKNOWN_UNIT
+from evofor.tracks.time.thinning import best_step, single_steps, thin
 from evofor.tracks.time.ticks import (
     MAX_FRAME,
     NEAR,
@@ -23,6 +25,7 @@ from evofor.tracks.time.ticks import (
 )
 
 _SHORT = 10  # intervals; a track with fewer says little about its own step
+_EVEN = 0.02  # a track whose intervals are all this near to their mean has that for its step
 
 
 @dataclass
@@ -33,15 +36,17 @@ class Clock:
     problems: dict[int, str]
 
 
-def fit_clock(points: Points, options: TrackOptions) -> Clock:
+def fit_clock(points: Points, options: TrackOptions, notes: Notes) -> Clock:
     """The points must be sorted by track and time, with no time repeated."""
     times = points.times
+    if not (times.counts_frames and (clock := _from_counts(points))):
+        notes.acted.add("jitter")
+        if options.dt and not times.counts_frames:
+            return _thinned(points, options.dt, options.jitter, notes)
+        clock = _from_times(points, options.jitter)
     if not times.counts_frames:
-        clock = _from_times(points, options.dt, options.jitter)
-        if not options.dt:
-            clock.problems |= _false_gaps(points, clock)
+        clock.problems |= _false_gaps(points, clock)
         return clock
-    clock = _from_counts(points) or _from_times(points, None, options.jitter)
     durations = _frame_durations(points) if times.beside else None
     unit = times.beside.unit if times.beside and durations is not None else UNKNOWN_UNIT
     if options.dt:
@@ -72,7 +77,7 @@ def _check_uncalibrated(points: Points, durations: Floats, dt: float) -> None:
 def _intervals(points: Points) -> tuple[Floats, NDArray[np.int64], NDArray[np.bool_]]:
     """The intervals within tracks, the track of each, and the points that end one."""
     follows = points.follows()
-    return np.diff(points.times.values, prepend=0)[follows], points.track[follows], follows
+    return points.intervals(), points.track[follows], follows
 
 
 def _frames(points: Points, follows: NDArray[np.bool_], steps: Floats) -> NDArray[np.int64]:
@@ -85,9 +90,9 @@ def _from_counts(points: Points) -> Clock | None:
     """Frame numbers need no rounding, but may count in twos or tens."""
     intervals, track, follows = _intervals(points)
     whole = np.minimum(intervals, MAX_FRAME).astype(np.int64)
-    stride = np.zeros(len(points.names), dtype=np.int64)
-    np.gcd.at(stride, track, whole)
-    counts = np.bincount(track, minlength=len(stride))
+    counts = np.bincount(track, minlength=len(points.names))
+    stride = np.zeros(len(counts), dtype=np.int64)
+    stride[counts > 0] = np.gcd.reduceat(whole, (counts.cumsum() - counts)[counts > 0])
     stride[counts < _SHORT] = np.gcd.reduce(stride) or 1
     if len(whole) and np.mean(whole == stride[track]) < RARE / 2:
         return None
@@ -129,33 +134,102 @@ def _frame_durations(points: Points) -> Floats | None:
     return durations
 
 
-def _from_times(points: Points, given: float | None, jitter: float) -> Clock:
+def _from_times(points: Points, jitter: float) -> Clock:
     """Try one step on all tracks at once, and then find a step for each that it does not suit."""
     intervals, track, follows = _intervals(points)
     tracks, unit = len(points.names), points.times.unit
     if not len(intervals):
         return Clock(np.zeros(len(follows), dtype=np.int64), np.ones(tracks), unit, {})
-    tries = [given] if given else likely_steps(intervals)
+    means = _even_steps(intervals, track, tracks, min(jitter / 2, _EVEN))
+    if tracks == 1 and means[0]:
+        return Clock(np.arange(len(follows)), means, unit, {})
+    tries = likely_steps(intervals)
     step = min(tries, key=lambda step: np.count_nonzero(in_steps(intervals, step, jitter)[2]))
-    steps, unsuited = _try_step(intervals, track, tracks, step, jitter, bool(given))
-    if not given:
-        # Tracks at a slightly different rate have pulled the mean. Measure it without them.
-        if unsuited.any():
-            step = _commonest_step(intervals, track, steps == 1) or step
-            steps, unsuited = _try_step(intervals, track, tracks, step, jitter, False)
-        if len(suited := intervals[~unsuited[track]]):
-            step = mean_step(suited, step)
-    clock = Clock(_frames(points, follows, steps), np.full(tracks, step), unit, {})
-    bounds = points.bounds()
-    for i in np.flatnonzero(unsuited).tolist():
+    steps, unsuited = _try_step(intervals, track, tracks, step, jitter, False)
+    # Tracks at a slightly different rate have pulled the mean. Measure it without them.
+    if unsuited.any():
+        step = _commonest_step(intervals, track, steps == 1) or step
+        steps, unsuited = _try_step(intervals, track, tracks, step, jitter, False)
+    if len(suited := intervals[~unsuited[track]]):
+        step = mean_step(suited, step)
+    even = unsuited & (means > 0)
+    steps[even[track]] = 1
+    clock = Clock(_frames(points, follows, steps), np.where(even, means, step), unit, {})
+    if irregular := _fit_each(points, clock, unsuited & ~even, None, jitter):
+        rows = np.isin(points.track, irregular)
+        clock.frames[rows] = np.flatnonzero(rows)
+        _give_up(points, clock, irregular, "irregular times", jitter)
+    return clock
+
+
+def _even_steps(intervals: Floats, track: NDArray[np.int64], tracks: int, share: float) -> Floats:
+    """The step of each track that has no gap and hardly any jitter, and 0 for the others."""
+    firsts = np.flatnonzero(np.diff(track, prepend=-1))
+    counts = np.diff(firsts, append=len(track))
+    mean = np.add.reduceat(intervals, firsts) / counts
+    low, high = (bound.reduceat(intervals, firsts) for bound in (np.minimum, np.maximum))
+    error = np.maximum(high - mean, mean - low)
+    even = error <= share * mean
+    steps = np.zeros(tracks)
+    measured = mean[even].tolist(), (error / counts)[even].tolist()
+    steps[track[firsts[even]]] = list(map(shortest_decimal, *measured))
+    return steps
+
+
+def _fit_each(
+    points: Points, clock: Clock, tracks: NDArray[np.bool_], given: float | None, jitter: float
+) -> list[int]:
+    """Put each of these tracks on a clock of its own. Return those that keep none."""
+    bounds, irregular = points.bounds(), []
+    for i in np.flatnonzero(tracks).tolist():
         rows = slice(bounds[i], bounds[i + 1])
-        times = points.times.values[rows]
-        if found := own_clock(times, given, jitter):
+        if found := own_clock(points.times.values[rows], given, jitter):
             clock.frames[rows], clock.dt[i] = found
         else:
-            clock.frames[rows] = np.arange(len(times))
-            clock.problems[i] = _irregular(np.diff(times), given, unit)
+            irregular.append(i)
+    return irregular
+
+
+def _thinned(points: Points, step: float, jitter: float, notes: Notes) -> Clock:
+    """Tracks that keep this step stay whole. The others are thinned to it."""
+    intervals, track, follows = _intervals(points)
+    tracks, times = len(points.names), points.times
+    steps, unsuited = _try_step(intervals, track, tracks, step, jitter, True)
+    clock = Clock(_frames(points, follows, steps), np.full(tracks, step), times.unit, {})
+    if irregular := _fit_each(points, clock, unsuited, step, jitter):
+        rows = np.isin(points.track, irregular)
+        clock.frames[rows] = thin(times.values[rows], points.track[rows], step, jitter)
+    earlier, later = single_steps(clock.frames, points.track)
+    kept = f"--dt {step:g} kept {np.count_nonzero(clock.frames >= 0):,} of {len(follows):,} fixes"
+    notes.append(f"{kept}, with {counted(len(later), 'pair')} one step apart")
+    mean = (times.values[later] - times.values[earlier]).mean() if len(later) else step
+    if abs(mean / step - 1) > 0.05:
+        notes.warn(
+            f"the pairs that count as one --dt {step:g} apart are {mean:.4g} apart on average; "
+            "choose a step that suits the schedule, or a smaller --jitter"
+        )
+    if unpaired := sorted(set(irregular) - set(points.track[later].tolist())):
+        rows = np.isin(points.track, unpaired)
+        clock.frames[rows] = np.flatnonzero(rows)
+        _give_up(points, clock, unpaired, f"its times do not fit --dt {step:g}", jitter)
     return clock
+
+
+def _give_up(points: Points, clock: Clock, tracks: list[int], why: str, jitter: float) -> None:
+    """Say of each track how its times are spread, and which --dt suits such tracks best."""
+    times, bounds, rows = points.times, points.bounds(), np.isin(points.track, tracks)
+    step = best_step(times.values[rows], points.track[rows], jitter, times.unit == "s")
+    flags = f"--dt {step:.10g}"
+    if times.counts_frames:  # or else --dt would be the duration of a frame
+        flags = f"--time {times.label} --time-format number {flags}"
+    unit = "" if times.unit == UNKNOWN_UNIT else f" {times.unit}"
+    for i in tracks:
+        ordered = np.sort(np.diff(times.values[bounds[i] : bounds[i + 1]]))
+        low, middle, high = (ordered[int(share * len(ordered))] for share in (0.1, 0.5, 0.9))
+        clock.problems[i] = (
+            f"{why}: most intervals are from {low:.4g} to {high:.4g}{unit}, with median "
+            f"{middle:.4g}; thinning with {flags} keeps the most pairs"
+        )
 
 
 def _try_step(
@@ -202,6 +276,8 @@ def _false_gaps(points: Points, clock: Clock) -> dict[int, str]:
     Such gaps come in a strict rhythm, and the track moves no further in them than in one step.
     """
     steps, tracks = np.diff(clock.frames, prepend=0) * points.follows(), len(points.names)
+    if np.count_nonzero(steps == 2) < 2 * _SHORT:
+        return {}
     ones, twos = (np.bincount(points.track[steps == k], minlength=tracks) for k in (1, 2))
     bounds, problems = points.bounds(), {}
     for i in np.flatnonzero(np.minimum(ones, twos) >= 2 * _SHORT).tolist():
@@ -217,13 +293,3 @@ def _false_gaps(points: Points, clock: Clock) -> dict[int, str]:
                 f"if no row is missing, or --dt {clock.dt[i]:g} if the gaps are real"
             )
     return problems
-
-
-def _irregular(intervals: Floats, given: float | None, unit: str) -> str:
-    ordered = np.sort(intervals)
-    low, middle, high = (ordered[int(share * len(ordered))] for share in (0.1, 0.5, 0.9))
-    unit = "" if unit == UNKNOWN_UNIT else f" {unit}"
-    spread = f"most intervals are from {low:.4g} to {high:.4g}{unit}, with median {middle:.4g}"
-    if given:
-        return f"its times do not fit --dt {given:g}: {spread}"
-    return f"irregular times: {spread}; thin them to one step with --dt"

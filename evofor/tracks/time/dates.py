@@ -12,7 +12,9 @@ from datetime import date, datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor.tracks.numbers import CellError, is_missing
+from evofor.cells import is_missing
+from evofor.tracks.notes import Notes
+from evofor.tracks.table import CellError
 
 DAY = 86_400
 _CLOCK = re.compile(
@@ -42,7 +44,7 @@ def are_compact_dates(cells: list[str]) -> bool:
 
 
 def parse_dates(
-    cells: list[str], order: str | None, notes: list[str], minutes_first: bool = False
+    cells: list[str], order: str | None, notes: Notes, minutes_first: bool = False
 ) -> tuple[NDArray[np.float64], int | None]:
     """Return seconds from an arbitrary origin, NaN where missing.
 
@@ -60,22 +62,31 @@ def parse_dates(
     first_row: dict[str, int] = {}  # of each spelling of a date
     zones: dict[str, int] = {}
     forms: set[str] = set()
-    date_rows, seconds = np.zeros(len(cells), dtype=np.int64), np.full(len(cells), np.nan)
+    clocks: dict[str, float] = {}  # the times of day that have followed a date and a space
+    date_rows, seconds = [0] * len(cells), [math.nan] * len(cells)
     for row, cell in enumerate(cells):
-        if not is_missing(cell):
+        head, _, tail = cell.partition(" ")
+        if tail in clocks and head in first_row:
+            date_rows[row], seconds[row] = first_row[head], clocks[tail]
+        elif not is_missing(cell):
             day, seconds[row], zone, form = _split(row, cell.strip().upper(), minutes_first)
             date_rows[row] = first_row.setdefault(day, row)
             zones.setdefault(zone, row)
             forms.add(form)
+            if day == head != "" and ":" in tail:
+                clocks[tail] = seconds[row]
+    if minutes_first and "m:s" in forms:
+        notes.acted.add("time_format")
     if len(zones) > 1:
         reason = "is in another time zone than the rows above; give every time in UTC or an offset"
         raise CellError(max(zones.values()), reason)
     if set(first_row) <= {""}:
         if "h:m" in forms:
+            notes.acted.add("time_format")
             notes.append("times like 12:34 read as hours and minutes")
         elif minutes_first:
             notes.append("times like 12:34 read as minutes and seconds")
-        return seconds, 3600 if forms == {"m:s"} else DAY
+        return np.array(seconds, float), 3600 if forms == {"m:s"} else DAY
     days = np.zeros(len(cells))
     days[list(first_row.values())] = _days(first_row, order, notes)
     return days[date_rows] * DAY + seconds, None
@@ -109,20 +120,24 @@ def _split(row: int, cell: str, minutes_first: bool = False) -> tuple[str, float
     return day, seconds, "UTC" if sign or zone in ("Z", "GMT") else zone or "", form
 
 
-def _days(first_row: dict[str, int], given: str | None, notes: list[str]) -> NDArray[np.int64]:
+def _days(first_row: dict[str, int], given: str | None, notes: Notes) -> NDArray[np.int64]:
     readings, failures = {}, []
-    dotted = all(re.match(r"\d+\.\d+\.", text) for text in first_row)  # never month first
-    for order in [given] if given else ["dmy", "ymd"] if dotted else ["dmy", "mdy", "ymd"]:
+    for order in [given] if given else ["dmy", "mdy", "ymd"]:
         days = [_day(text, order) for text in first_row]
         if None in days:
             failures.append(list(first_row.values())[days.index(None)])
         else:
             readings[order] = np.array(days) - days[0]
     if not readings:
-        fitting = f"--date-order {given}" if given else "the rows above"
-        raise CellError(
-            max(failures), f"is not a date that fits {fitting}; write it like 2024-01-31"
-        )
+        fitting = f" that fits --date-order {given}" if given else ""
+        if not given and max(failures) > min(first_row.values()):
+            fitting = " that fits the rows above"
+        raise CellError(max(failures), f"is not a date{fitting}; write it like 2024-01-31")
+    if given and not all(re.match(r"\d{4}\D|\d{8}", text) for text in first_row):
+        notes.acted.add("date_order")
+    dotted = "dmy" in readings and all(re.match(r"\d+\.\d+\.", text) for text in first_row)
+    if dotted and not np.array_equal(readings.pop("mdy", readings["dmy"]), readings["dmy"]):
+        notes.warn("dates with dots read with the day first; if not, give --date-order mdy")
     # With two-digit years, a reading that puts every day in a year of its own has them swapped.
     daily = {k: days for k, days in readings.items() if (np.diff(np.sort(days)) < 365).any()}
     (order, reading), *others = (daily or readings).items()

@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor.tracks.numbers import CellError
+from evofor.tracks.table import CellError
 from evofor.tracks.time.dates import DAY
 from evofor.tracks.time.ticks import Floats
 
@@ -55,6 +55,9 @@ def clock_seconds(values: Floats, form: str) -> tuple[Floats, int]:
 
 def likely_clocks(values: Floats) -> list[str]:
     """The formats that explain why these numbers always skip from 59 to 00, hours first."""
+    top = values[:1000]
+    if (top % 100 >= 60).any() and (np.round(top * 100, 6) % 100 >= 60).any():
+        return []  # as for most columns, which then need no sorting
     known = np.unique(values[np.isfinite(values)])
     if len(known) < 5 or known[0] < 0:
         return []
@@ -79,8 +82,10 @@ def _skips(known: Floats) -> bool:
 
 def are_short_dates(values: Floats, expected: bool) -> bool:
     """Whether numbers are dates of six digits. Unless `expected`, the calendar must show."""
+    if (values < 10_100).any() or (values >= 1e6).any():
+        return False
     known = np.unique(values[np.isfinite(values)])
-    if not 0 < len(known) < 40_000 or (known % 1).any() or known[0] < 10_100 or known[-1] >= 1e6:
+    if not 0 < len(known) < 40_000 or (known % 1).any():
         return False
     readings = [days for order in _STATED_DATES.values() if (days := _days(known, order))]
     if expected or not readings:

@@ -64,15 +64,17 @@ def drifting(
 def own_clock(
     times: Floats, given: float | None, jitter: float
 ) -> tuple[NDArray[np.int64], float] | None:
-    """One track's frames and step, leaving out as few points as possible."""
+    """One track's frames and step, if it keeps a regular clock but for a few stray points."""
     intervals = times[1:] - times[:-1]
     best: tuple[NDArray[np.int64], Floats, float] | None = None
     for step in [given] if given else likely_steps(intervals):
         kept, between = np.arange(len(times)), intervals
         steps, errors, off = in_steps(between, step, jitter)
+        if off.mean() > 3 * MAX_DROPPED and len(off) > 10:  # a stray spoils two intervals
+            continue
         if off.any():
-            kept = np.array(_thin(times.tolist(), step, jitter))
-            if not given and len(kept) < (1 - MAX_DROPPED) * len(times):
+            kept = np.array(_without_strays(times.tolist(), step, jitter))
+            if len(kept) < (1 - MAX_DROPPED) * len(times):
                 continue
             between = np.diff(times[kept])
             steps, errors, _ = in_steps(between, step, jitter)
@@ -89,7 +91,7 @@ def own_clock(
     return frames, best[2]
 
 
-def _thin(times: list[float], step: float, jitter: float) -> list[int]:
+def _without_strays(times: list[float], step: float, jitter: float) -> list[int]:
     """The points that are a whole number of steps after the one kept before them."""
 
     def fit(start: int, stop: int) -> tuple[int, float]:

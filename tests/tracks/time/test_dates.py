@@ -94,3 +94,15 @@ def test_a_clock_without_colons_is_not_taken_for_a_count(one):
     track = one(timed(cells))
     assert (track.frames.tolist(), track.dt) == (list(range(300)), 10)
     assert one(timed(range(100_000, 105_000, 50))).dt == 50
+
+
+def test_dotted_dates_start_with_the_month_if_only_that_fits(sample, m2):
+    (track,) = sample("dotted_us_date.csv").tracks
+    assert track.dt == 3600 and m2(track) == (59, pytest.approx(10_003, abs=1))
+
+
+def test_dotted_dates_that_fit_both_ways_start_with_the_day_and_say_so(read):
+    columns = timed(["05.01.2023", "05.02.2023", "05.03.2023"])
+    assert "--date-order mdy" in read(columns).warnings[0]
+    settled = read(columns, date_order="mdy")
+    assert (settled.tracks[0].dt, settled.warnings) == (86400, [])

@@ -84,3 +84,24 @@ def test_the_flag_keeps_real_gaps_and_refuses_what_does_not_fit(one):
     assert one(clock(120, time="%H%M"), time_format="number").frames[30] == 50
     with pytest.raises(InputError, match=r'line 62, "t": "60" is no time like hhmm'):
         one({"t": range(ROWS), "x": 1, "y": 0}, time_format="hhmm")
+
+
+def test_a_stated_unit_is_never_overruled(sample):
+    file = sample("stated_unit.csv")
+    (track,) = file.tracks
+    assert (track.dt, track.time_unit, (np.diff(track.frames) > 1).sum()) == (100, "ms", 5)
+    assert not file.warnings
+
+
+@pytest.mark.parametrize("heading", ["t_ms", "seconds", "time [min]", "frame"])
+@pytest.mark.parametrize("code", ["%H%M%S", "%y%m%d", "%Y%m%d"])
+def test_numbers_with_a_unit_are_neither_clock_nor_date(one, heading, code):
+    columns = clock(60 if "H" in code else 86400, "2021-03-01 10:00", **{heading: code})
+    track, numbers = one(columns), columns[heading].astype(int)
+    assert np.array_equal(track.frames * track.dt, numbers - numbers[0])
+
+
+def test_a_clock_that_only_the_digits_suggest_comes_with_a_warning(read):
+    columns = clock(60, time="%H%M%S")
+    assert "--time-format hhmmss to confirm" in read(columns).warnings[0]
+    assert not read(columns, time_format="hhmmss").warnings

@@ -1,5 +1,6 @@
 import gzip
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -153,3 +154,38 @@ def test_a_line_break_in_a_quoted_name_or_heading_is_part_of_it(one):
     rows = "".join(f'"old\nbird",{row}\n' for row in CLEAN.splitlines()[1:])
     track = one('track,t,"x\n(m)","y\n(m)"\n' + rows)
     assert (track.name, track.xy.tolist()) == ("old\nbird", XY)
+
+
+@pytest.mark.parametrize("separator", [",", " ", ";"])
+def test_a_long_file_keeps_every_bit_and_names_the_line_of_a_bad_cell(read, one, separator):
+    xy = np.random.default_rng(0).normal(size=(30_000, 2))
+    lines = [f'{t}|{x!r}|{y!r}|"a|b"' for t, (x, y) in enumerate(xy.tolist())]
+    lines[20_000:20_000] = ["", "# a comment", "t|x|y|note"]
+
+    def text():
+        spelled = "\n".join(["t|x|y|note", *lines]).replace("|", separator)
+        return spelled.replace(".", ",") if separator == ";" else spelled
+
+    assert np.array_equal(one(text()).xy, xy)
+    lines[29_000] = "28997|1x|2|c"
+    with pytest.raises(InputError, match='line 29002, "x": "1x" is not a number'):
+        read(text())
+
+
+def test_a_point_among_decimal_commas_far_down_is_not_misread(read):
+    rows = [f"{t};{t},5;0" for t in range(400)]
+    rows[300] = "300;1.300;0"
+    assert read("t;x;y\n" + "\n".join(rows)).tracks[0].xy[300, 0] == 1300
+
+
+def test_blank_lines_can_be_lost_frames(sample, m2):
+    with pytest.raises(InputError, match="--blank-rows gaps if blank lines are lost frames"):
+        sample("blank_rows.csv")
+    assert "--blank-rows gaps" in sample("blank_rows.csv", track="none").warnings[0]
+    (track,) = sample("blank_rows.csv", blank_rows="gaps").tracks
+    assert m2(track) == (48, pytest.approx(1)) and track.frames[-1] == 59
+
+
+def test_a_double_spaced_file_has_no_gaps_and_no_warning(read):
+    file = read("x,y\n\n1,1\n\n2,2\n\n3,3\n")
+    assert (file.tracks[0].frames.tolist(), file.warnings) == ([0, 1, 2], [])
