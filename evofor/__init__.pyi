@@ -77,6 +77,7 @@ from evofor.store.reader import open_run as open_run
 from evofor.tracks import Track as Track
 from evofor.tracks import TrackFile as TrackFile
 from evofor.tracks import TrackOptions as TrackOptions
+from evofor.tracks import TrackWarning as TrackWarning
 from evofor.tracks import read_tracks as read_tracks
 
 __version__: str

@@ -25,6 +25,7 @@ COMMANDS = {
     "campaign": "plan, run, submit, watch or cancel a grid of runs",
     "report": "turn runs or tracks into an HTML report with figures and tables",
     "animate": "draw the best forager's walk as a GIF",
+    "map": "turn an image, a raster or a list of coordinates into a map for runs",
     "doctor": "show versions, the vector path, the MPI library and Slurm",
 }
 

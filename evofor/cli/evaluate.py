@@ -5,8 +5,8 @@ import time
 
 from evofor.cli.config_flags import add_config_flags, config_values
 from evofor.cli.progress import generation_progress
-from evofor.cli.summary import print_outcome
-from evofor.config import KEYS
+from evofor.cli.summary import print_map_reading, print_outcome
+from evofor.config import KEYS, Config
 from evofor.engine.evolve import reevaluate
 from evofor.engine.launcher import current_world
 from evofor.engine.plans import FIXED_KEYS
@@ -23,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     def count_generations() -> int:
         with open_run(args.run) as run:
+            if args.landscape:
+                print_map_reading(Config(landscape=args.landscape))
             return run.generations
 
     began, world = time.monotonic(), current_world()

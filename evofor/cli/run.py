@@ -15,16 +15,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from evofor.cli.progress import generation_progress
-    from evofor.cli.summary import print_outcome
+    from evofor.cli.summary import print_map_reading, print_outcome
     from evofor.engine.evolve import evolve
     from evofor.engine.launcher import current_world
     from evofor.store.provenance import typed_command
 
     began, world, values = time.monotonic(), current_world(), config_values(args)
+
+    def read_config() -> Config:
+        config = Config.from_toml(args.config, **values) if args.config else Config(**values)
+        print_map_reading(config)
+        return config
+
     with world.guard():
-        config = world.on_master(
-            lambda: Config.from_toml(args.config, **values) if args.config else Config(**values)
-        )
+        config = world.on_master(read_config)
     with typed_command(sys.argv), generation_progress(config.generations, args.quiet) as progress:
         outcome = evolve(
             config, args.output, args.workers, overwrite=args.overwrite, progress=progress

@@ -1,9 +1,13 @@
 """A run's summary as text."""
 
+import sys
+from pathlib import Path
+
 from evofor.config import Config
 from evofor.engine.evolve import Outcome
 from evofor.model.modes import describe_mode, mode_names
 from evofor.model.summary import Summary
+from evofor.text import printable
 
 
 def scores_line(fitness: float, eta_energy: float, eta_coverage: float) -> str:
@@ -30,6 +34,15 @@ def describe(summary: Summary, config: Config) -> list[str]:
     if summary.trapped:
         lines.append("trapped: speeds fell before the steps shortened, the model's second optimum")
     return lines
+
+
+def print_map_reading(config: Config) -> None:
+    """Say how a user's map was read. A resumed run holds its map, and may have lost the file."""
+    if config.user_map and Path(config.user_map[0]).is_file():
+        from evofor.masks import explain_mask
+
+        for line in explain_mask(config.user_map[0]):
+            print(printable(line), file=sys.stderr)
 
 
 def print_outcome(path: str, outcome: Outcome, seconds: float) -> None:

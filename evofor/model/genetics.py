@@ -14,12 +14,6 @@ MAX_FITNESS = 1e300  # so that a population's sum stays finite
 MAX_LOCI = KEYS["genome_length"].metadata["allowed"][1]
 
 
-def founders(config: Config) -> Genomes:
-    from evofor.model import breeding
-
-    return breeding.founders(config)
-
-
 def check_genomes(genomes: Any, config: Config) -> Genomes:
     """Return a private copy of a caller's genomes that the kernel can trust, or say why not."""
     rows = len(config.gene_ranges)

@@ -6,6 +6,7 @@ import pty
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -35,6 +36,14 @@ def test_flags_override_the_file_and_results_go_to_standard_output(tmp_path, cap
     keys = ("seed", "size", "wrap_sensing", "stop_on_encounter", "landscape")
     assert [facts["config"][key] for key in keys] == [7, 21, False, False, "levy:2.0"]
     assert f"η_E {facts['eta_energy']:.4f}" in out
+
+
+def test_a_run_says_how_it_read_its_map_even_if_quiet(capsys):
+    image = Path(__file__).parents[1] / "data/maps/map_green_on_white.png"
+    assert main(["run", "-q", "-o", "run.h5", *TINY[2:], f"--landscape=file:{image}"]) == 0
+    assert "79.2% of 20 × 20 sites" in capsys.readouterr().err
+    assert main(["evaluate", "-q", "run.h5", "-o", "off.h5", "--p-cue=0"]) == 0
+    assert not capsys.readouterr().err
 
 
 def test_a_repeat_says_that_there_is_nothing_to_do(capsys):
@@ -69,6 +78,10 @@ def test_the_summary_says_when_a_run_is_trapped():
         ("run", "required: -o"),
         ("info gone.h5", "gone.h5: no such file"),
         ("evaluate gone.h5 -o r.h5", "gone.h5: no such file"),
+        ("run -o r.h5 --group-size 7", "group_size (7) must divide population (40)"),
+        ("run -o r.h5 --evolve-join", "needs a group to join"),
+        ("run -o r.h5 --size 9 --max-speed 10", "max_speed (10) cannot exceed size"),
+        ("run -o r.h5 --size 20000 --population 10000 --group-size 10000", "GB of memory"),
         ("rnu", 'did you mean "run"?'),
     ],
 )
