@@ -34,7 +34,7 @@ from evofor.model.summary import Summary as Summary
 from evofor.report.animation import animate as animate
 from evofor.report.build import Report as Report
 from evofor.report.build import write_report as write_report
-from evofor.report.figures.style import save_figure as save_figure
+from evofor.report.figures.saving import save_figure as save_figure
 from evofor.report.figures.style import score_scale as score_scale
 from evofor.report.page.content import Column as Column
 from evofor.report.page.content import Figure as Figure
