@@ -4,28 +4,33 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
 from evofor.campaign.folder import failures
+from evofor.campaign.folder.batches import Batch, names_by_cluster, read_batches
 from evofor.campaign.folder.manifest import MANIFEST, read_manifest, run_path
 from evofor.campaign.folder.receipts import Receipts
-from evofor.campaign.grid import load_campaign
 from evofor.campaign.runs import Campaign, CampaignRun, lineage
-from evofor.campaign.slurm import commands, joblog
-from evofor.campaign.slurm.batches import Batch, jobs_of, read_batches
-from evofor.campaign.slurm.commands import Job, SlurmError
-from evofor.errors import InputError, RunFileError
+from evofor.campaign.slurm import joblog
+from evofor.campaign.spec.grid import load_campaign
+from evofor.errors import DamagedFileError, InputError
+from evofor.slurm.controller import Job, QueueUnseen
 from evofor.store.files import StrPath
 from evofor.store.state import run_state
 
-State = Literal["finished", "running", "queued", "stopped", "failed", "not started"]
+State = Literal["finished", "running", "queued", "stopped", "failed", "not started", "unknown"]
 STATES: tuple[State, ...] = get_args(State)
 
 
 @dataclass(frozen=True)
 class RunStatus:
-    """A run's state. A "stopped" one has a checkpoint, and nothing is about to resume it."""
+    """A run's state.
+
+    A "stopped" one has a checkpoint, and nothing is about to resume it. An "unknown" one was given
+    to a job, and Slurm's queue cannot be seen.
+    """
 
     run: CampaignRun
     state: State
@@ -33,10 +38,11 @@ class RunStatus:
     cause: str | None = None  # of a failure, or of waiting in the queue
     log: Path | None = None
     job: str | None = None  # Slurm's id, while Slurm remembers it
+    path: Path | None = None  # of its file, once it is finished; None only without a folder
 
     @property
     def under_way(self) -> bool:
-        return self.state in ("running", "queued")
+        return self.state in ("running", "queued", "unknown")
 
 
 class Tally(NamedTuple):
@@ -78,17 +84,19 @@ class Survey:
             raise InputError(f"{folder}: not a folder")
         self.folder, self.batches = folder, read_batches(folder)
         self.jobs: dict[tuple[str, int], Job] = {}
-        self.slurm_error: SlurmError | None = None
-        self._has_slurm = commands.installed()
+        self.unseen: QueueUnseen | None = None
         try:
-            self.jobs = jobs_of(self.batches) if self._has_slurm else {}
-        except SlurmError as error:
-            self.slurm_error = error
+            for cluster, names in names_by_cluster(self.batches).items():
+                jobs = sorted(cluster.jobs(names), key=lambda job: job.live)
+                self.jobs |= {(job.name, job.place): job for job in jobs}
+        except QueueUnseen as error:
+            self.unseen = error
+        self.suspects: set[str] = set()  # runs that were at work when a job ran out of memory
         self.damaged: list[CampaignRun] = []
         self.places = {
-            name: (batch, index)
+            name: (batch, place)
             for batch in self.batches
-            for index, pack in enumerate(batch.packs)
+            for place, pack in enumerate(batch.packs)
             for name in pack
         }
         self.entries = set(failures.entries(folder / "runs"))
@@ -101,7 +109,7 @@ class Survey:
             if (known := lineage(name)) and (entry.endswith(".h5") or name not in self.listed):
                 self._lengths[known[0]][known[1]] = name
         self._receipts = Receipts(folder, renew)
-        self._endings: dict[tuple[str, int], str | None] = {}
+        self._endings: dict[Path, tuple[str | None, set[str]]] = {}
         self.statuses = self._mark_working([self._status(run) for run in campaign.runs])
 
     def shorter(self, run: CampaignRun) -> dict[str, int]:
@@ -111,22 +119,23 @@ class Survey:
 
     def _status(self, run: CampaignRun) -> RunStatus:
         finished, generation, writing = f"{run.name}.h5" in self.entries, 0, False
+        known = partial(RunStatus, run, path=(path := run_path(self.folder, run.name)))
         if not finished and f"{run.name}.h5.partial" in self.entries:
             try:
-                _, generation, writing = run_state(path := run_path(self.folder, run.name))
+                _, generation, writing = run_state(path)
             except OSError as error:
-                return RunStatus(run, "failed", cause=f"{error.filename}: {error.strerror}")
+                return known("failed", cause=f"{error.filename}: {error.strerror}")
             finished = os.path.lexists(path)  # last, since it may be finishing this instant
         if finished:
             if (fault := self._receipts.fault(run)) is None:
-                return RunStatus(run, "finished", run.config.generations)
-            if isinstance(fault, RunFileError):
+                return known("finished", run.config.generations)
+            if isinstance(fault, DamagedFileError):
                 self.damaged.append(run)
-            return RunStatus(run, "failed", cause=str(fault))
+            return known("failed", cause=str(fault))
 
         ahead = [n for name, n in self.shorter(run).items() if f"{name}.h5" in self.entries]
         state: State = "stopped" if generation else "not started"
-        idle = RunStatus(run, state, generation or max(ahead, default=0))
+        idle = known(state, generation or max(ahead, default=0))
         failure = (
             failures.read_failure(self.folder, run.name) if run.name in self.recorded else None
         )
@@ -137,30 +146,34 @@ class Survey:
             idle = self._in_job(idle, *self.places[run.name])
         return replace(idle, state="running", cause=None) if writing else idle
 
-    def _in_job(self, idle: RunStatus, batch: Batch, index: int) -> RunStatus:
-        job, log = self.jobs.get((batch.name, index)), batch.logs.get(index)
+    def _in_job(self, idle: RunStatus, batch: Batch, place: int) -> RunStatus:
+        job, log = self.jobs.get((batch.name, place)), batch.logs.get(place)
         status = replace(idle, log=log, job=job.id if job else None)
-        if self.slurm_error:
-            return replace(status, state="queued", cause=f"as far as is known; {self.slurm_error}")
         if job and job.live:
-            reason = job.reason if job.reason != "None" and job.state != "RUNNING" else None
-            return replace(status, state="queued", cause=reason)
-        if (batch.name, index) not in self._endings:
-            self._endings[batch.name, index] = self._ending(batch, index, job)
-        cause = self._endings[batch.name, index]
-        return replace(status, state="failed", cause=cause) if cause else status
-
-    def _ending(self, batch: Batch, index: int, job: Job | None) -> str | None:
-        """Why a job that is over left runs undone, unless that was on purpose."""
-        if not self._has_slurm or index in batch.cancelled or (job and job.state == "CANCELLED"):
-            return None
-        if log := batch.logs.get(index):
-            cause = joblog.failure_in(log)
-        elif job or batch.was_submitted:
-            cause = "the job left no log: it never started, or its node cannot write this folder"
-        else:
-            return None
-        return f"{cause} (Slurm: {job.state})" if cause and job else cause
+            doomed = f"its job will stop, since the folder was moved from {batch.home.parents[1]}"
+            return replace(status, state="queued", cause=doomed if batch.moved else job.obstacle)
+        if place in batch.cancelled:
+            return status
+        if self.unseen and not job:
+            return replace(status, state="unknown", cause=str(self.unseen))
+        if not log:
+            if job and job.state != "CANCELLED":
+                cause = "the job left no log: its node cannot write this folder"
+                return _failed(status, joblog.MOVED if batch.moved else cause, job)
+            gone = "its job left no log: it was cancelled, or its node cannot write this folder"
+            return replace(status, cause="its job was cancelled" if job else gone)
+        if log not in self._endings:
+            ending = joblog.failure_in(log)
+            begun = joblog.begun_in(log) if ending == joblog.OUT_OF_MEMORY else set()
+            self._endings[log] = ending, begun
+        ending, begun = self._endings[log]
+        if begun and status.run.name not in begun:
+            return replace(status, cause="another run took all of its job's memory")
+        if begun:
+            self.suspects.add(status.run.name)
+        elif not ending or (job and job.state == "CANCELLED"):
+            return status
+        return _failed(status, str(ending), job)
 
     def _mark_working(self, statuses: list[RunStatus]) -> list[RunStatus]:
         """A running job works on its first waiting run, even where its lock cannot be seen."""
@@ -168,7 +181,11 @@ class Survey:
         working -= {status.job for status in statuses if status.state == "running"}
         waiting = {s.run.name: i for i, s in enumerate(statuses) if s.job in working}
         for name, position in waiting.items():
-            batch, index = self.places[name]
-            if name == next(other for other in batch.packs[index] if other in waiting):
+            batch, place = self.places[name]
+            if name == next(other for other in batch.packs[place] if other in waiting):
                 statuses[position] = replace(statuses[position], state="running")
         return statuses
+
+
+def _failed(status: RunStatus, cause: str, job: Job | None) -> RunStatus:
+    return replace(status, state="failed", cause=f"{cause} (Slurm: {job.state})" if job else cause)

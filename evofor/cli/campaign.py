@@ -5,9 +5,8 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from evofor.campaign.grid import load_campaign, shipped_campaigns
 from evofor.campaign.runs import Campaign
-from evofor.campaign.slurm.profile import load_profile
+from evofor.campaign.spec.grid import load_campaign, shipped_campaigns
 from evofor.campaign.status import (
     RunStatus,
     Survey,
@@ -18,6 +17,7 @@ from evofor.campaign.status import (
 from evofor.cli import campaign_text
 from evofor.cli.campaign_text import campaign_progress, counted
 from evofor.errors import InputError, Stopped
+from evofor.slurm.profile import load_profile
 
 Action = Callable[[argparse.Namespace], int]
 
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         command.add_argument("-o", "--output", required=name != "plan", metavar="DIR", help=text)
         # All but `run` take the profile, so that one command line serves them all.
         if name != "run":
-            text = "the site's Slurm settings" + "; checked, not used" * (name != "submit")
+            text = "the site's Slurm settings" + ("" if name == "submit" else "; checked, not used")
             command.add_argument("--profile", metavar="SITE.toml", help=text)
         if name in ("plan", "status"):
             command.add_argument("--json", action="store_true", help="print one JSON object")
@@ -75,7 +75,7 @@ def _plan(args: argparse.Namespace) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from evofor.campaign.local import run_campaign
+    from evofor.campaign.local.run import run_campaign
     from evofor.engine.launcher import current_world
 
     with (world := current_world()).guard():
@@ -95,7 +95,7 @@ def _submit(args: argparse.Namespace) -> int:
             print(scripts[0][1])
         jobs, arrays = sum(count for count, _ in scripts), len(scripts)
         note = f"would submit {counted(jobs, 'job')} in {counted(arrays, 'array')}"
-        print(note + "; this is the first array's script" * (arrays > 1), file=sys.stderr)
+        print(f"{note}; this is the first array's script" if arrays > 1 else note, file=sys.stderr)
         return 0
     submissions = submit_campaign(campaign, args.output, args.profile)
     for sent in submissions:
@@ -126,7 +126,7 @@ def _status(args: argparse.Namespace) -> int:
 
 def _cancel(args: argparse.Namespace) -> int:
     """CAMPAIGN is not read: a slip in the file must not keep anyone from stopping their jobs."""
-    from evofor.campaign.slurm.submit import cancel_campaign
+    from evofor.campaign.slurm.cancel import cancel_campaign
 
     statuses = cancel_campaign(args.output)
     if any(status.under_way for status in statuses):

@@ -6,19 +6,26 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from evofor.campaign import cost
-from evofor.campaign.folder.manifest import run_path
 from evofor.campaign.runs import Campaign
+from evofor.campaign.spec import cost
 from evofor.campaign.status import RunStatus, State, Tally, count_states, other_files
 from evofor.cli.progress import Display
 
 MAX_ROWS = 100  # in a status table; --json has every run
-MAX_FAILURES = 10  # named at the end of a launch
-_URGENCY: tuple[State, ...] = ("failed", "running", "stopped", "queued", "not started", "finished")
+MAX_FAILURES = 10  # named at the end of `run` and `submit --wait`
+_URGENCY: tuple[State, ...] = (
+    "failed",
+    "unknown",
+    "running",
+    "stopped",
+    "queued",
+    "not started",
+    "finished",
+)
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def duration(seconds: float) -> str:
@@ -84,7 +91,7 @@ def status_json(folder: str, campaign: Campaign, statuses: Sequence[RunStatus]) 
             "state": status.state,
             "generation": status.generation,
             "generations": status.run.config.generations,
-            "path": str(run_path(folder, status.run.name)),
+            "path": str(status.path),
             "job": status.job,
             "cause": status.cause,
             "log": status.log and str(status.log),
@@ -97,6 +104,8 @@ def status_json(folder: str, campaign: Campaign, statuses: Sequence[RunStatus]) 
 
 def summary_text(folder: str, campaign: Campaign, statuses: Sequence[RunStatus]) -> str:
     text = f"{campaign.name} in {folder}, {counts_line(count_states(statuses))}"
+    if unknown := next((status for status in statuses if status.state == "unknown"), None):
+        text += f"\n{unknown.cause}"
     if others := other_files(folder, campaign):
         files = counted(len(others), "file")
         text += f"\n{Path(folder, 'runs')} also holds {files} that this campaign does not list"
@@ -117,7 +126,7 @@ def _remark(status: RunStatus) -> str:
         parts.append(f"generation {status.generation} of {status.run.config.generations}")
     if status.job and status.under_way:
         parts.append(f"job {status.job}")
-    if status.cause:
+    if status.cause and status.state != "unknown":  # the summary gives that cause once
         parts.append(" ".join(status.cause.split()))
     if status.log and status.state == "failed":
         parts.append(f"log: {status.log}")

@@ -4,11 +4,10 @@ This is the only module that imports Dask, and only when there is work to spread
 """
 
 import logging
+import secrets
 import shlex
 import shutil
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -19,14 +18,19 @@ from typing import Any, TypeVar
 
 from evofor.errors import EvoforError, InputError
 from evofor.machine import worker_count
+from evofor.notices import say
+from evofor.slurm.commands import SlurmError
+from evofor.slurm.controller import Cluster, QueueUnseen, Vigil
+from evofor.slurm.environment import chosen_cluster
+from evofor.slurm.profile import Profile, make_profile
 from evofor.stats.checks import whole_number
+from evofor.store.files import storage_errors
 
 # The kernels run without the GIL, but h5py reads in one thread at a time. Up to this many workers,
 # waiting for it costs less than starting processes does.
 MAX_THREADS = 4
 _TASKS_TO_REPAY_A_PROCESS = 16
 _NO_DASHBOARD = "127.0.0.1:0"  # Dask binds an HTTP port even without one
-_WATCH_SECONDS = 3
 
 T = TypeVar("T")
 
@@ -40,19 +44,23 @@ class SlurmWorkers:
     """The network interface on which the workers reach this machine, such as "ib0"."""
     partition: str | None = None
     account: str | None = None
-    minutes: int = 60
+    minutes: int = Profile.time_minutes
     memory_gb: int = 1
     """For each worker process."""
 
     def __post_init__(self) -> None:
         for name in ("jobs", "minutes", "memory_gb"):
             whole_number(f"Slurm {name}", getattr(self, name), 1, 100_000)
-        for name in ("interface", "partition", "account"):
-            value = getattr(self, name)  # each goes into a job script
-            if value is not None and not (
-                value and all(c.isalnum() or c in "_-.,:" for c in value)
-            ):
-                raise InputError(f"Slurm {name} must be a plain name, not {value!r:.80}")
+        self._profile(1)
+
+    def _profile(self, workers: int) -> Profile:
+        """The settings of one job with so many workers."""
+        given = {"partition": self.partition, "account": self.account}
+        return make_profile(
+            {key: value for key, value in given.items() if value is not None}
+            | {"time_minutes": int(self.minutes), "cpus_per_task": workers}
+            | {"memory": f"{self.memory_gb * workers}G"}
+        )
 
 
 def run_tasks(
@@ -78,14 +86,12 @@ def run_tasks(
         try:
             numbered = list(enumerate(tasks))
             futures = as_completed(client.map(_call, numbered, pure=False), loop=client.loop)
-            next_check = time.monotonic() + _WATCH_SECONDS
             while not futures.is_empty():
                 for future in futures.next_batch(block=False):
                     on_result(*future.result())
                 time.sleep(0.02)
-                if time.monotonic() > next_check and not futures.is_empty():
+                if not futures.is_empty():
                     check_alive()
-                    next_check = time.monotonic() + _WATCH_SECONDS
         except KilledWorker:
             raise EvoforError(
                 "one task killed several Dask workers; give them more memory"
@@ -145,7 +151,7 @@ def _client(
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
         if not client.nthreads():
-            print("waiting for Dask workers", file=sys.stderr)
+            say("waiting for Dask workers")
         yield client, check_alive
 
 
@@ -154,55 +160,90 @@ def _slurm_cluster(slurm: SlurmWorkers, workers: int) -> Iterator[tuple[Any, Cal
     import psutil
 
     try:
-        from dask_jobqueue import SLURMCluster
+        from dask_jobqueue.slurm import SLURMCluster, SLURMJob
     except ImportError:
         raise InputError("Slurm workers need dask-jobqueue: install evofor[jobqueue]") from None
     if shutil.which("sbatch") is None:
         raise InputError("Slurm workers need sbatch, which is not on the PATH")
     if slurm.interface not in (known := psutil.net_if_addrs()):
         raise InputError(f'no network interface "{slurm.interface}"; there are: {", ".join(known)}')
-    logs = Path(tempfile.mkdtemp(prefix="evofor-workers-", dir="."))
-    name, keep_logs = logs.name, False
+    profile, jobs = slurm._profile(workers), _WorkerJobs()
+    settings: dict[str, Any] = {
+        "job_name": jobs.logs.name,
+        "log_directory": jobs.logs.name,
+        "queue": profile.partition and shlex.quote(profile.partition),
+        "account": profile.account and shlex.quote(profile.account),
+        "walltime": str(profile.time_minutes),
+        "cores": workers,
+        "processes": workers,
+        "memory": f"{profile.memory}iB",
+        "interface": slurm.interface,
+        "python": shlex.quote(sys.executable),
+        "worker_extra_args": ["--no-dashboard", "--dashboard-address", _NO_DASHBOARD],
+    }
+    scheduler = {"dashboard": False, "dashboard_address": _NO_DASHBOARD}
+    # dask-jobqueue gives the scheduler and the script. It would submit in the background, where a
+    # refusal goes unnoticed, so that is done here.
+    with (
+        jobs,
+        SLURMCluster(**settings, scheduler_options=scheduler, silence_logs="critical") as dask,
+    ):
+        name = "worker-$SLURM_JOB_ID"
+        jobs.submit(
+            SLURMJob(dask.scheduler_address, name, **settings).job_script(), profile, slurm.jobs
+        )
+        yield dask, lambda: jobs.check(bool(dask.scheduler.workers))
 
-    def check_alive() -> None:
-        nonlocal keep_logs
-        queue = subprocess.run(["squeue", "-h", "-n", name], capture_output=True, check=False)
-        if (
-            queue.returncode == 0
-            and not queue.stdout.strip()
-            and all(getattr(job, "job_id", None) for job in cluster.workers.values())
-        ):
-            keep_logs = True
-            raise EvoforError(f"the Slurm jobs ended before the work did; their logs are in {name}")
 
-    try:
-        with SLURMCluster(
-            job_name=name,
-            log_directory=name,
-            queue=slurm.partition,
-            account=slurm.account,
-            walltime=str(slurm.minutes),
-            cores=workers,
-            processes=workers,
-            memory=f"{slurm.memory_gb * workers} GiB",
-            interface=slurm.interface,
-            python=shlex.quote(sys.executable),
-            worker_extra_args=["--no-dashboard", "--dashboard-address", _NO_DASHBOARD],
-            scheduler_options={"dashboard": False, "dashboard_address": _NO_DASHBOARD},
-            silence_logs="critical",
-        ) as cluster:
-            # dask-jobqueue submits in the background, where a refusal would go unnoticed.
-            trial = subprocess.run(
-                ["sbatch", "--test-only"],
-                input=cluster.job_script(),
-                capture_output=True,
-                text=True,
-                check=False,
+class _WorkerJobs:
+    """The Slurm jobs of one Dask cluster. Leaving the `with` block cancels them."""
+
+    def __init__(self) -> None:
+        self.logs = Path(f"evofor-workers-{secrets.token_hex(4)}").absolute()
+        self._cluster, self._vigil = Cluster(chosen_cluster()), Vigil()
+        self._names: list[str] = []
+        self._due, self._keep_logs = 0.0, False
+
+    def __enter__(self) -> None:
+        with storage_errors(self.logs):
+            self.logs.mkdir()
+
+    def __exit__(self, *exception: object) -> None:
+        try:
+            self._cluster.cancel_named(self._names)
+        except SlurmError as error:
+            say(f"warning: {error}; the workers' jobs end once they miss their scheduler")
+        if not self._keep_logs:
+            shutil.rmtree(self.logs, ignore_errors=True)
+
+    def submit(self, script: str, profile: Profile, count: int) -> None:
+        with storage_errors(path := self.logs / "job.sh"):
+            path.write_text(script)
+        limit = self._cluster.array_limit() if count > 1 else 1
+        for start in range(0, count, limit):
+            size = min(limit, count - start)
+            self._names.append(name := f"{self.logs.name}-{start}")
+            array = [f"--array=0-{size - 1}"] if size > 1 else []
+            self._cluster.submit(path, name, profile.options(), *array)
+
+    def check(self, has_workers: bool) -> None:
+        """Raise once no worker can come any more. The queue matters only while there is none."""
+        if time.monotonic() < self._due:
+            return
+        if has_workers:
+            self._vigil.saw([])
+        else:
+            self._look()
+        self._due = time.monotonic() + self._vigil.pause
+
+    def _look(self) -> None:
+        try:
+            live = [job for job in self._cluster.jobs(self._names) if job.live]
+        except QueueUnseen as error:
+            return self._vigil.missed(error)
+        if not live:
+            self._keep_logs = True
+            raise EvoforError(
+                f"the Slurm jobs ended before the work did; their logs are in {self.logs.name}"
             )
-            if trial.returncode:
-                raise InputError(f"Slurm refuses the workers' job: {trial.stderr.strip()}")
-            cluster.scale(jobs=slurm.jobs)
-            yield cluster, check_alive
-    finally:
-        if not keep_logs:
-            shutil.rmtree(logs, ignore_errors=True)
+        self._vigil.saw(job.obstacle for job in live)

@@ -56,5 +56,5 @@ def test_many_workers_are_processes_that_listen_on_loopback_only(monkeypatch):
 
 
 def test_a_slurm_name_cannot_add_a_line_to_the_job_script():
-    with pytest.raises(evofor.InputError, match="plain name"):
+    with pytest.raises(evofor.InputError, match="one line of text"):
         evofor.SlurmWorkers(jobs=1, interface="lo", partition="debug\necho hello")

@@ -13,7 +13,7 @@ FORMAT_VERSION = 1
 
 
 class Failure(NamedTuple):
-    """Without a cause, it says that a local launch took over from whatever job had the run."""
+    """Without a cause, it says that `campaign run` took over from whatever job had the run."""
 
     cause: str | None
     log: str | None = None  # relative to the campaign's folder, which may be moved

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from evofor.campaign.folder.manifest import run_path
 from evofor.campaign.runs import CampaignRun
-from evofor.errors import InputError, RunFileError
+from evofor.errors import InputError
 
 _RECEIPTS = "receipts.v1"
 
@@ -32,7 +32,7 @@ class Receipts:
             self._known = {words[0]: words[1:] for words in map(str.split, lines) if words}
 
     def fault(self, run: CampaignRun) -> InputError | None:
-        """What is wrong with a run's file, if anything. A RunFileError means it is unreadable."""
+        """What is wrong with a run's file, if anything. Only a DamagedFileError is proof."""
         path, known = run_path(self._folder, run.name), self._known.get(run.name, [])
         try:
             if known[:1] == [_stamp(path)]:
@@ -53,15 +53,10 @@ class Receipts:
 def _verify(path: Path, run: CampaignRun) -> None:
     from evofor.store.reader import open_run
 
-    try:
-        with open_run(path) as stored:
-            if stored.source_config or stored.config.differences(run.config):
-                raise InputError(f"{path} holds another run than its name says; move it away")
-            stored.verify()
-    except RunFileError as error:
-        if "upgrade evofor" in str(error):  # whole, for all that this version can tell
-            raise InputError(str(error)) from None
-        raise
+    with open_run(path) as stored:
+        if stored.source_config or stored.config.differences(run.config):
+            raise InputError(f"{path} holds another run than its name says; move it away")
+        stored.verify()
 
 
 def _stamp(path: Path) -> str:

@@ -1,1 +1,1 @@
-"""Campaigns on Slurm: the site's profile, the job script, Slurm's commands, and the job itself."""
+"""Campaigns on Slurm: submitting, the job script, the job itself, its log, and cancelling."""

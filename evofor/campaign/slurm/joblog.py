@@ -6,6 +6,8 @@ from pathlib import Path
 
 STARTED = "evofor: job started"
 DONE = "evofor: job done"
+OUT_OF_MEMORY = "the job ran out of memory"
+MOVED = "the campaign's folder was moved or removed under its job; submit again where it is now"
 _TAIL = 2**16  # bytes
 _CANCELLED = re.compile(r"\*\*\* JOB \S+ ON \S+ CANCELLED AT \S+ (DUE to SIGNAL \w+ )?\*\*\*")
 # The most telling first. Of several lines that match, the last is taken.
@@ -14,8 +16,9 @@ _CAUSES = (
     (r"DUE TO PREEMPTION", "the job was pre-empted, and did not start again"),
     (r"DUE TO JOB REQUEUE", "the job was requeued, but left the queue without starting again"),
     (r"DUE TO NODE FAILURE", "a node of the job failed"),
-    (r"(?i)oom[-_ ]kill|out.of.memory|exceeded .*memory", "the job ran out of memory"),
+    (r"(?i)oom[-_ ]kill|out.of.memory|exceeded .*memory", OUT_OF_MEMORY),
     (r"(?m)^evofor: (?:error: |(?=rank \d+ failed))(.+)", None),
+    (r"(?ms)^evofor: warning: MPI may fail to start, because ([^\n]+)$(?!.*: starting )", None),
     (r"task 0: Alarm clock", "MPI hung as it started; check the mpi plugin and the network"),
     (r"(?m)^([\w.]+(?:Error|Exception)\b.*)", None),
     (r"(?m)^srun: error: (.*\btasks? [\d,-]+: (?:Segmentation|Bus|Illegal|Abort).*)", None),
@@ -35,6 +38,11 @@ def failure_in(log: Path) -> str | None:
     if _CANCELLED.search(text) or (DONE in text and "DUE TO" not in text):
         return None
     return cause_in(text)
+
+
+def begun_in(log: Path) -> set[str]:
+    """The runs that the job's latest start began, as far as the end of its log shows."""
+    return set(re.findall(r"(?m)^evofor: starting (\S+)$", tail(log)))
 
 
 def tail(log: Path) -> str:

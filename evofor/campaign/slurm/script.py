@@ -1,29 +1,35 @@
-"""Turns a batch into a job script, and submits it. The only module that knows submitit."""
+"""Turns a batch into a job script, and submits it. The only module that knows submitit.
 
-import io
+submitit writes the script, and carries each pack to its job. Left to itself it would call sbatch
+without a limit, believe the answer, and only then put the packs where the jobs look. So that one
+step is replaced, through hooks with private names, which is why its version is pinned.
+"""
+
 import os
 import shlex
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr
 from pathlib import Path
 from typing import Any
 
-from evofor.campaign.job import CRASH_MARK, CRASHED, Pack, run_job
+from evofor.campaign.folder.batches import RECORD, Batch
 from evofor.campaign.slurm import joblog
-from evofor.campaign.slurm.batches import Batch
-from evofor.campaign.slurm.commands import SlurmError
-from evofor.campaign.slurm.profile import Profile
+from evofor.campaign.slurm.job import CRASH_MARK, CRASHED, Pack, run_job
 from evofor.errors import InputError
+from evofor.slurm.controller import Cluster
+from evofor.slurm.profile import Profile
+from evofor.store.files import storage_errors, write_atomically
 
-# Variables that say where the cluster is. Others of these families describe the job that
-# `submit` itself may be running in, and would leak into the new ones.
-_KEPT = ("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_JWT", "SLURM_CLUSTERS", "SLURM_MPI_TYPE")
-_INHERITED = ("SLURM_", "SLURMD_", "SRUN_", "SUBMITIT_", "PMI_", "PMIX_RANK", "PMIX_NAMESPACE")
-# sbatch lets a variable SBATCH_X overrule the script. These would break every campaign.
-_OVERRIDES = (
-    *("ARRAY_INX", "JOB_NAME", "TIMELIMIT", "SIGNAL", "NO_REQUEUE"),
-    *("OUTPUT", "ERROR", "OPEN_MODE", "WAIT"),
+_hidden = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("SUBMITIT_")}
+try:  # it reads its variables as it loads, and fails on a value that it does not know
+    import submitit
+finally:
+    os.environ.update(_hidden)
+
+# A login script or a module can set these on the node. srun would then lose the log, end early
+# or start elsewhere, and submitit would take another signal for its own.
+_UNSET = (
+    "unset SLURM_STD{IN,OUT,ERR}MODE SLURM_{LABELIO,WAIT,TIMELIMIT,SIGNAL,IMMEDIATE,DEPENDENCY} "
+    'SLURM_{WORKING_DIR,REMOTE_CWD,CLUSTERS,BCAST} EVOFOR_MPI "${!SUBMITIT_@}"'
 )
 
 
@@ -37,94 +43,89 @@ def check_folder(folder: Path) -> None:
             )
 
 
-def job_script(batch: Batch, profile: Profile, after: list[str]) -> str:
-    """The text that `submit_array` hands to sbatch."""
-    from submitit.slurm.slurm import _make_sbatch_string
+class BatchExecutor(submitit.SlurmExecutor):
+    """Submits one batch, to start once the arrays `after` have ended."""
 
-    command = f"{_launcher(profile)} -u -m submitit.core._submit {shlex.quote(str(batch.path))}"
-    tasks = len(batch.packs) if len(batch.packs) > 1 else None
-    parameters = _parameters(batch, profile, after)
-    return _make_sbatch_string(command, batch.path, map_count=tasks, **parameters)
+    def __init__(self, batch: Batch, profile: Profile, cluster: Cluster, after: list[str]) -> None:
+        super().__init__(batch.path, python=_srun(profile))
+        self._batch, self._cluster = batch, cluster
+        self._options = profile.options() | {"requeue": True, "signal": f"USR2@{profile.warning}"}
+        if cluster.name:
+            self._options["clusters"] = cluster.name
+        if after:
+            conditions = [self._options.get("dependency"), f"afterany:{':'.join(after)}"]
+            self._options["dependency"] = ",".join(str(part) for part in conditions if part)
+        before, behind = _around_srun(batch, profile)
+        self.update_parameters(
+            job_name=batch.name,
+            additional_parameters=self._options,
+            array_parallelism=profile.max_jobs,
+            wckey=None,
+            stderr_to_stdout=True,
+            use_srun=False,  # its own srun line would scatter a job's log over a file a rank
+            setup=before,
+            teardown=behind or None,
+        )
+        if len(batch.packs) > 1:
+            self.parameters["map_count"] = len(batch.packs)
+
+    @classmethod
+    def affinity(cls) -> int:
+        return 1  # a script can be written where there is no Slurm
+
+    def script(self) -> str:
+        return self._make_submission_file_text(self._submitit_command_str, "")
+
+    def launch(self, packs: list[Pack]) -> str:
+        """Submit, and return the array's id."""
+        return self.map_array(run_job, packs)[0].job_id
+
+    def _internal_process_submissions(self, delayed_submissions: list[Any]) -> list[Any]:
+        script = self._batch.path / "job.sh"
+        with storage_errors(self._batch.path):
+            for place, call in enumerate(delayed_submissions):
+                call.dump(self._batch.path / f"{place}.pkl")
+        write_atomically(script, os.fsencode(self.script()))
+        job_id = self._cluster.submit(script, self._batch.name, self._options)
+        return [submitit.SlurmJob(self.folder, job_id)]
 
 
-def submit_array(batch: Batch, packs: list[Pack], profile: Profile, after: list[str]) -> str:
-    """Submit a batch, to start once the arrays `after` have ended. Return its job id."""
-    import submitit
-    from submitit.core.utils import FailedJobError
-
-    executor = submitit.SlurmExecutor(batch.path, python=_launcher(profile))
-    executor.update_parameters(**_parameters(batch, profile, after))
-    try:
-        with _own_environment(profile), redirect_stderr(io.StringIO()):  # it echoes a refusal
-            jobs = executor.map_array(run_job, packs)
-    except FailedJobError as error:
-        lines = [line.removeprefix("sbatch: ") for line in str(error).splitlines()]
-        complaint = "; ".join(line.removeprefix("error: ") for line in lines)
-        raise SlurmError(f"sbatch refused the job: {complaint}") from None
-    return jobs[0].job_id.partition("_")[0]
-
-
-def _launcher(profile: Profile) -> str:
-    """srun and Python. submitit's own srun line would scatter a job's log over a file a rank."""
-    words = ["srun", "--unbuffered", "--kill-on-bad-exit=1"]
-    words.append(f"--cpus-per-task={profile.cpus_per_task}")  # srun 22.05 does not inherit it
-    if profile.mpi or profile.ranks > 1:
-        words.append(f"--mpi={profile.mpi or 'pmi2'}")
-    # Until Python has set its handlers, the warning of the time limit would kill it.
-    words += [*profile.srun, "sh", "-c", 'trap "" USR2; exec "$@"', "sh"]
+def _python(profile: Profile) -> str:
     # -P keeps the working directory, which may hold a folder called evofor, off the import path.
-    return shlex.join([*words, profile.python or sys.executable, "-P"])
+    return shlex.join([profile.python or sys.executable, "-P"])
 
 
-def _parameters(batch: Batch, profile: Profile, after: list[str]) -> dict[str, Any]:
-    options = {"requeue": True} | profile.sbatch
-    if after:
-        conditions = [options.get("dependency"), f"afterany:{':'.join(after)}"]
-        options["dependency"] = ",".join(str(part) for part in conditions if part)
-    setup = [f'echo "{joblog.STARTED} on $(hostname), $(date)"']
-    setup += ['export OPENBLAS_NUM_THREADS="${OPENBLAS_NUM_THREADS:-1}"']
-    setup += [f"module load {shlex.quote(module)} || exit" for module in profile.modules]
-    setup += profile.setup
-    teardown = None
-    if profile.ranks > 1:
-        setup += ["", "# A crash ends the MPI world. A new one takes the runs that remain."]
-        setup += [f"mark={shlex.quote(str(batch.path / CRASH_MARK))}$SLURM_JOB_ID"]
-        setup += ['rm -f "$mark"', "set +e", "while true; do"]
-        teardown = ["status=$?", f'mv "$mark" "$mark{CRASHED}" 2>/dev/null || exit $status', "done"]
-    return {
-        "job_name": batch.name,
-        "partition": profile.partition,
-        "account": profile.account,
-        "qos": profile.qos,
-        "time": profile.time_minutes,
-        "signal_delay_s": profile.warning,
-        "mem": profile.memory,
-        "nodes": profile.nodes,
-        "ntasks_per_node": profile.ranks_per_node,
-        "cpus_per_task": profile.cpus_per_task,
-        "array_parallelism": profile.max_jobs,
-        "additional_parameters": options,
-        "wckey": None,
-        "stderr_to_stdout": True,
-        "use_srun": False,
-        "setup": setup,
-        "teardown": teardown,
-    }
+def _srun(profile: Profile) -> str:
+    # srun inherits --export=NONE from its job, but since 22.05 not --cpus-per-task.
+    words = ["srun", "--unbuffered", "--kill-on-bad-exit=1", "--export=ALL"]
+    words += [f"--cpus-per-task={profile.cpus_per_task}", '--mpi="$plugin"']
+    # Until Python has set its handlers, the warning of the time limit would kill it.
+    guard = ["/bin/sh", "-c", 'trap "" USR2; exec "$@"', "sh"]
+    return " ".join([*words, shlex.join([*profile.srun, *guard]), _python(profile)])
 
 
-@contextmanager
-def _own_environment(profile: Profile) -> Iterator[None]:
-    """Hide from sbatch what would overrule the profile. Other SBATCH_ defaults of a site stay."""
-    given = {"partition": profile.partition, "account": profile.account, "qos": profile.qos}
-    given |= {"mem_per_node": profile.memory}
-    options = [option for option, value in (given | profile.sbatch).items() if value]
-    overrides = {f"SBATCH_{option.upper()}" for option in (*options, *_OVERRIDES)}
-    hidden = {
-        key: os.environ.pop(key)
-        for key in list(os.environ)
-        if key in overrides or (key.startswith(_INHERITED) and key not in _KEPT)
-    }
-    try:
-        yield
-    finally:
-        os.environ.update(hidden)
+def _around_srun(batch: Batch, profile: Profile) -> tuple[list[str], list[str]]:
+    before = [
+        f'echo "{joblog.STARTED} on $HOSTNAME, $(date)"',
+        'export OPENBLAS_NUM_THREADS="${OPENBLAS_NUM_THREADS:-1}"',
+        *(f"module load {shlex.quote(module)} || exit" for module in profile.modules),
+        *profile.setup,
+        "",
+        _UNSET,
+        f"batch={shlex.quote(str(batch.path))}",
+        f'[ -e "$batch/{RECORD}" ] || {{ echo "evofor: error: {joblog.MOVED}"; exit 1; }}',
+        "# submitit looks for the pack under the job's id, which nobody knew when it was written.",
+        "id=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}",
+        'ln -sf "${SLURM_ARRAY_TASK_ID:-0}.pkl" "$batch/${id}_submitted.pkl" || exit',
+    ]
+    if profile.mpi or profile.ranks == 1:
+        before.append(f"plugin={shlex.quote(profile.mpi or 'none')}")
+    else:
+        before.append(f"plugin=$({_python(profile)} -m evofor doctor --mpi-plugin) || exit")
+        before.append("plugin=${plugin##*[[:space:]]}  # without what a wrapper printed first")
+    if profile.ranks == 1:
+        return before, []
+    before += ["", "# A crash ends the MPI world. A new one takes the runs that remain."]
+    before += [f'mark="$batch/{CRASH_MARK}$SLURM_JOB_ID"', f'rm -f "$mark" "$mark{CRASHED}"']
+    before += ["set +e", "while true; do"]
+    return before, ["status=$?", f'mv "$mark" "$mark{CRASHED}" 2>/dev/null || exit $status', "done"]

@@ -1,41 +1,27 @@
-"""`evofor campaign submit` and `cancel`: a campaign as Slurm job arrays."""
+"""`evofor campaign submit`: a campaign as Slurm job arrays, and waiting for them."""
 
 import shutil
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from evofor.campaign.cost import work
+from evofor.campaign.folder.batches import Batch, new_batch
 from evofor.campaign.folder.failures import forget_failure
-from evofor.campaign.grid import load_campaign
-from evofor.campaign.job import Pack
-from evofor.campaign.launch import (
-    CANCEL_POLL_SECONDS,
-    Task,
-    exclusively,
-    launching,
-    request_cancel,
-    tasks_left,
-)
 from evofor.campaign.runs import Campaign
-from evofor.campaign.slurm import commands, script
-from evofor.campaign.slurm.batches import Batch, jobs_of, new_batch, read_batches
-from evofor.campaign.slurm.commands import SlurmError
-from evofor.campaign.slurm.profile import Profile, load_profile
-from evofor.campaign.status import (
-    RunStatus,
-    Survey,
-    Tally,
-    campaign_status,
-    count_states,
-    require_manifest,
-)
-from evofor.store.files import StrPath, storage_errors
-
-CANCEL_SECONDS = 60  # for jobs to checkpoint, before they are cancelled outright
-LONGEST_PAUSE = 30  # seconds between two looks at the queue
+from evofor.campaign.slurm.cancel import cancel_campaign as cancel_campaign
+from evofor.campaign.slurm.job import Pack
+from evofor.campaign.slurm.script import BatchExecutor, check_folder
+from evofor.campaign.spec.cost import work
+from evofor.campaign.spec.grid import load_campaign
+from evofor.campaign.status import RunStatus, Survey, Tally, count_states
+from evofor.campaign.tasks import Task, taking_over, tasks_left
+from evofor.errors import EvoforError, StorageError
+from evofor.slurm.commands import CommandMissing
+from evofor.slurm.controller import Cluster, Refused, Vigil
+from evofor.slurm.environment import chosen_cluster
+from evofor.slurm.profile import Profile, load_profile
+from evofor.store.files import StrPath
 
 
 @dataclass(frozen=True)
@@ -53,41 +39,35 @@ def submit_campaign(
 ) -> list[Submission]:
     """Submit every run that is neither finished nor queued nor running."""
     campaign, profile = load_campaign(campaign), load_profile(profile)
-    script.check_folder(path := Path(folder).resolve())
+    check_folder(path := Path(folder).resolve())
+    cluster = Cluster(chosen_cluster())
     if missing := [name for name in ("sbatch", "srun", "squeue") if not shutil.which(name)]:
-        raise SlurmError(f"{missing[0]} was not found; without Slurm, use `evofor campaign run`")
+        raise CommandMissing(f"{missing[0]} was not found; without Slurm, use `campaign run`")
     submitted: list[Submission] = []
-    with launching(path, campaign) as (survey, tasks):
-        planned = _plan(survey, tasks, profile)
-        after = _arrays_to_await(survey, planned, profile)
-        for batch, packs in planned:
-            for name in survey.recorded.intersection(name for pack in batch.packs for name in pack):
-                forget_failure(path, name)
-            with storage_errors(batch.path):
-                batch.save()
+    with taking_over(path, campaign) as (survey, tasks):
+        plan = _Plan(survey, tasks, profile, cluster)
+        for batch, packs in plan.batches:
+            executor = plan.executor(batch, submitted[-1].job_id if submitted else None)
             try:
-                job_id = script.submit_array(batch, packs, profile, after)
-            except SlurmError as error:
-                _withdraw(batch)
+                job_id = _submit(survey, batch, packs, executor)
+            except EvoforError as error:
                 if done := sum(submission.runs for submission in submitted):
                     rest = f"{done} of {len(tasks)} runs are queued; submit again for the rest"
-                    raise SlurmError(f"{error}; {rest}") from None
+                    raise type(error)(f"{error}; {rest}") from None
                 raise
             submitted.append(Submission(job_id, len(packs), sum(map(len, batch.packs)), batch.path))
-            after = [job_id] if _over_cap(survey, planned, profile) else []
     return submitted
 
 
 def job_scripts(campaign: Campaign, folder: StrPath, profile: Profile) -> list[tuple[int, str]]:
     """For each array that `submit_campaign` would submit, its jobs and its script."""
-    script.check_folder(path := Path(folder).resolve())
+    check_folder(path := Path(folder).resolve())
     survey = Survey(path, campaign)
-    planned = _plan(survey, tasks_left(survey), profile)
-    scripts, after = [], _arrays_to_await(survey, planned, profile)
-    for batch, packs in planned:
-        scripts.append((len(packs), script.job_script(batch, profile, after)))
-        after = ["PREVIOUS_ARRAY"] if _over_cap(survey, planned, profile) else []
-    return scripts
+    plan = _Plan(survey, tasks_left(survey), profile, Cluster(chosen_cluster()))
+    return [
+        (len(packs), plan.executor(batch, "PREVIOUS_ARRAY" if number else None).script())
+        for number, (batch, packs) in enumerate(plan.batches)
+    ]
 
 
 def wait_for_campaign(
@@ -97,89 +77,64 @@ def wait_for_campaign(
     progress: Callable[[Tally], None] | None = None,
 ) -> list[RunStatus]:
     """Wait until no run is queued or running, and return all states."""
-    campaign = load_campaign(campaign)
-    began, weights = time.monotonic(), [work(run.config) for run in campaign.runs]
+    campaign, vigil = load_campaign(campaign), Vigil()
+    weights = [work(run.config) for run in campaign.runs]
     while True:
-        statuses = campaign_status(folder, campaign)
+        survey = Survey(Path(folder), campaign, renew=True)
         left = sum(
             weight * (1 - status.generation / status.run.config.generations)
-            for weight, status in zip(weights, statuses, strict=True)
+            for weight, status in zip(weights, survey.statuses, strict=True)
             if status.under_way
         )
         if progress:
-            progress(Tally(1 - left / sum(weights), count_states(statuses)))
-        if not any(status.under_way for status in statuses):
-            return statuses
-        time.sleep(min(0.5 + (time.monotonic() - began) / 20, LONGEST_PAUSE))
+            progress(Tally(1 - left / sum(weights), count_states(survey.statuses)))
+        if not any(status.under_way for status in survey.statuses):
+            return survey.statuses
+        if survey.unseen:
+            vigil.missed(survey.unseen)
+        else:
+            vigil.saw(job.obstacle for job in survey.jobs.values() if job.live)
+        time.sleep(vigil.pause)
 
 
-def cancel_campaign(folder: StrPath) -> list[RunStatus]:
-    """Checkpoint and stop all work in `folder`, on Slurm or local, and return all states."""
-    if not (path := Path(folder)).joinpath("jobs").is_dir():
-        require_manifest(path)  # jobs are stopped even if the manifest is damaged
-    with exclusively(path):
-        request_cancel(path)
-        deadline = time.monotonic() + CANCEL_SECONDS
-        if commands.installed():
-            _cancel_jobs(read_batches(path), deadline)
-        while True:
-            time.sleep(2 * CANCEL_POLL_SECONDS)
-            statuses = campaign_status(path)
-            if time.monotonic() > deadline or not any(status.under_way for status in statuses):
-                return statuses
+class _Plan:
+    """Deals the runs, longest first, into packs of like cost, and splits those into arrays."""
+
+    def __init__(
+        self, survey: Survey, tasks: list[Task], profile: Profile, cluster: Cluster
+    ) -> None:
+        self._profile, self._cluster = profile, cluster
+        shared = [task for task in tasks if task.run.name not in survey.suspects]
+        jobs = -(-len(shared) // profile.runs_per_job)
+        hands = [shared[job::jobs] for job in range(jobs)]
+        # One of these took its job down. Alone, it can do that to no other.
+        hands += [[task] for task in tasks if task.run.name in survey.suspects]
+        limit = profile.max_array_size or (cluster.array_limit() if len(hands) > 1 else 1)
+        first = max((batch.number for batch in survey.batches), default=0) + 1
+        self.batches: list[tuple[Batch, list[Pack]]] = []
+        for number, start in enumerate(range(0, len(hands), limit), first):
+            part = hands[start : start + limit]
+            batch = new_batch(survey.folder, number, [[task.run.name for task in h] for h in part])
+            orders = [[task.to_dict() for task in hand] for hand in part]
+            packs = [Pack(str(batch.path), profile.cpus_per_task, order) for order in orders]
+            self.batches.append((batch, packs))
+        here = {batch.name for batch in survey.batches if batch.cluster == cluster}
+        self._live = [job for job in survey.jobs.values() if job.live and job.name in here]
+        # Slurm caps each array on its own. To keep one cap for all, they must go one at a time.
+        self._in_turn = len(self._live) + len(hands) > profile.max_jobs
+
+    def executor(self, batch: Batch, previous: str | None) -> BatchExecutor:
+        after = [previous] if previous else sorted({job.array for job in self._live})
+        return BatchExecutor(batch, self._profile, self._cluster, after if self._in_turn else [])
 
 
-def _cancel_jobs(batches: list[Batch], deadline: float) -> None:
-    """Signal running jobs and let them leave, since plain scancel allows only KillWait."""
-    jobs = {key: job for key, job in jobs_of(batches).items() if job.live}
-    batches = [batch for batch in batches if any(name == batch.name for name, _ in jobs)]
-    for batch in batches:
-        batch.mark_cancelled({index for name, index in jobs if name == batch.name})
-    pause = 0.2
-    while jobs:
-        running = [job.id for job in jobs.values() if job.state == "RUNNING"]
-        commands.cancel([job.id for job in jobs.values() if job.state != "RUNNING"])
-        if time.monotonic() > deadline:
-            commands.cancel(running)
-            return
-        commands.cancel(running, "--signal=USR2")
-        time.sleep(pause := min(1.5 * pause, 5))
-        jobs = {key: job for key, job in jobs_of(batches).items() if job.live}
-
-
-_Planned = list[tuple[Batch, list[Pack]]]
-
-
-def _plan(survey: Survey, tasks: list[Task], profile: Profile) -> _Planned:
-    """Deal the runs, longest first, into packs of like cost, and split those into arrays."""
-    if not tasks:
-        return []
-    jobs = -(-len(tasks) // profile.runs_per_job)
-    hands = [tasks[job::jobs] for job in range(jobs)]
-    limit = profile.max_array_size or commands.array_limit()
-    first = max((batch.number for batch in survey.batches), default=0) + 1
-    planned = []
-    for number, start in enumerate(range(0, jobs, limit), first):
-        part = hands[start : start + limit]
-        batch = new_batch(survey.folder, number, [[task.run.name for task in h] for h in part])
-        orders = [[task.to_dict() for task in hand] for hand in part]
-        planned.append((batch, [Pack(str(batch.path), profile.cpus_per_task, o) for o in orders]))
-    return planned
-
-
-def _over_cap(survey: Survey, planned: _Planned, profile: Profile) -> bool:
-    """Slurm caps each array on its own. To keep one cap for all, they must go one at a time."""
-    live = sum(job.live for job in survey.jobs.values())
-    return live + sum(len(packs) for _, packs in planned) > profile.max_jobs
-
-
-def _arrays_to_await(survey: Survey, planned: _Planned, profile: Profile) -> list[str]:
-    live = {job.array for job in survey.jobs.values() if job.live}
-    return sorted(live) if _over_cap(survey, planned, profile) else []
-
-
-def _withdraw(batch: Batch) -> None:
-    """Forget a refused batch. sbatch can time out on a job that Slurm took, so Slurm is asked."""
-    with suppress(SlurmError):
-        if not jobs_of([batch]):
-            shutil.rmtree(batch.path)
+def _submit(survey: Survey, batch: Batch, packs: list[Pack], executor: BatchExecutor) -> str:
+    """After any error but these, the job may yet appear in the queue, and needs its folder."""
+    for name in survey.recorded.intersection(name for pack in batch.packs for name in pack):
+        forget_failure(survey.folder, name)
+    try:
+        batch.save()
+        return executor.launch(packs)
+    except (Refused, CommandMissing, StorageError):
+        shutil.rmtree(batch.path, ignore_errors=True)
+        raise

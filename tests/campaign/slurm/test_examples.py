@@ -35,17 +35,15 @@ def test_the_sbatch_example_evolves_on_two_nodes_across_a_requeue(
     assert_as_if_local(site)
 
 
-def test_classify_on_workers_in_slurm_jobs_gives_the_local_table(site, command, small_run):
-    def workers(states):
-        jobs = site.call("squeue", "-h", "-t", states, "-o", "%i %Z").splitlines()
-        return {job for job in jobs if job.endswith(f" {site.root}")}
-
-    earlier = workers("all")
-    here, there = site.root / "here.csv", site.root / "there.csv"
-    assert command("classify", small_run, "-o", here, "--workers", 1).returncode == 0
-    flags = ["--slurm-jobs", 2, "--slurm-interface", "lo"]
-    done = command("classify", small_run, "-o", there, *flags, cwd=site.root)
-    assert done.returncode == 0, done.stderr
-    assert there.read_text() == here.read_text() and len(here.read_text().splitlines()) == 51
-    assert len(workers("all") - earlier) == 2
-    site.wait(lambda: not workers("pending,running"))
+def test_the_sbatch_example_works_without_the_submitters_environment(
+    site, command, assert_as_if_local
+):
+    site.set_up("tiny")
+    (path,), (run,) = site.paths(), evofor.load_campaign(site.grid).runs
+    settings = f"export PATH={Path(sys.executable).parent}:$PATH UCX_NET_DEVICES=lo\n# Load"
+    (script := site.root / "edited.sbatch").write_text(
+        SCRIPT.read_text().replace("# Load", settings)
+    )
+    arguments = [script, "-o", path, *command.flags(run.config)]
+    site.call("env", "SBATCH_EXPORT=NONE", "sbatch", "--wait", f"--chdir={site.root}", *arguments)
+    assert_as_if_local(site)

@@ -1,6 +1,4 @@
 import json
-import os
-import shutil
 from importlib import metadata
 
 import pytest
@@ -8,6 +6,7 @@ import pytest
 import evofor
 
 pytestmark = pytest.mark.slurm
+GROUPS = "group_size = 4\nevolve_join = true"
 HELD = "[sbatch]\nhold = true"
 
 
@@ -36,7 +35,7 @@ def test_a_job_on_two_nodes_is_one_mpi_world_in_any_folder(site, assert_as_if_lo
             assert run.provenance["ranks"] == 4
     assert_as_if_local(site)
     planned = script.partition("--job-name=")[2].split()[0]
-    submitted = (sent.logs / f"{sent.job_id}_submission.sh").read_text()
+    submitted = (sent.logs / "job.sh").read_text()
     assert script.replace(planned, sent.logs.name).strip() == submitted.strip()
 
 
@@ -112,9 +111,8 @@ def test_a_job_that_dies_in_its_set_up_is_explained_after_slurm_forgot_it(site):
     site.submit()
     site.settle()
     # squeue forgets a job after some minutes. Here one that knows of no job stands in for that.
-    (tools := site.root / "bin").mkdir()
-    (tools / "squeue").symlink_to(shutil.which("true"))
-    (run,) = json.loads(site.cli("status", "--json", env={"PATH": str(tools)}).stdout)["runs"]
+    site.wrap("squeue", "true")
+    (run,) = json.loads(site.cli("status", "--json").stdout)["runs"]
     assert run["state"] == "failed" and "no-such-tool: command not found" in run["cause"]
     assert run["job"] is None and run["log"].endswith("_log.out")
 
@@ -122,9 +120,114 @@ def test_a_job_that_dies_in_its_set_up_is_explained_after_slurm_forgot_it(site):
 def test_nothing_is_submitted_while_slurm_cannot_say_what_is_queued(site):
     site.set_up("tiny", profile=HELD)
     site.submit()
-    (tools := site.root / "bin").mkdir()
-    (tools / "squeue").symlink_to(shutil.which("false"))
-    path = {"PATH": f"{tools}:{os.environ['PATH']}"}
-    done = site.cli("submit", env=path)
+    site.wrap("squeue", "echo 'slurm_load_jobs error: Unable to contact slurm controller' >&2")
+    done = site.cli("submit")
     assert done.returncode == 2 and "squeue failed" in done.stderr and len(site.jobs()) == 1
-    assert "as far as is known" in site.cli("status", env=path).stdout
+    assert site.states() == ["unknown"]
+
+
+TIMED_OUT = "echo 'sbatch: error: Batch job submission failed: Socket timed out' >&2; exit 1"
+
+
+@pytest.mark.parametrize(
+    "wrapper",
+    [
+        f"real >/dev/null; {TIMED_OUT}",
+        f"first && {{ {TIMED_OUT}; }}; real",
+        "echo 'Your project has 1200 hours left'; real | tr -dc 0-9",
+        "first && exit 0; real",
+        "real >/dev/null; sleep 1000",
+    ],
+    ids=["queues and fails", "fails once", "prints only the id", "loses the job", "never answers"],
+)
+def test_the_job_runs_once_whatever_sbatch_says(site, monkeypatch, wrapper):
+    if "sleep" in wrapper:
+        monkeypatch.setattr("evofor.slurm.commands.PATIENCE", 1)
+    site.wrap("sbatch", wrapper)
+    site.set_up("tiny")
+    (sent,) = site.submit()
+    site.finish()
+    assert site.jobs() == [sent.job_id]
+
+
+def test_a_job_needs_nothing_from_after_sbatchs_answer(site):
+    done = f"[ $(ls {site.folder}/runs/*.h5 2>/dev/null | wc -l) = 2 ]"
+    site.wrap("sbatch", f'answer=$(real); until {done}; do sleep 0.1; done; echo "$answer"')
+    site.set_up("tiny", 2)
+    site.submit()
+    assert site.states() == ["finished"] * 2
+
+
+def test_a_job_that_arrives_after_submit_gave_up_still_runs(site):
+    site.wrap("sbatch", TIMED_OUT)
+    site.set_up("tiny")
+    with pytest.raises(evofor.EvoforError, match="Socket timed out"):
+        site.submit()
+    site.call("sbatch", *site.folder.glob("jobs/*/job.sh"))
+    assert site.submit() == []
+    site.finish()
+
+
+def test_a_wait_names_slurms_reason(site, monkeypatch, capsys):
+    def cancel_once_told(_):
+        if "its reason is JobHeldUser" in capsys.readouterr().err:
+            site.call("scancel", sent.job_id)
+
+    monkeypatch.setattr("evofor.notices.QUIET_SECONDS", 0.3)
+    site.set_up("tiny", profile=HELD)
+    (sent,) = site.submit()
+    (status,) = evofor.wait_for_campaign(site.grid, site.folder, progress=cancel_once_told)
+    assert status.cause == "its job was cancelled"
+
+
+def test_no_variable_of_slurms_commands_breaks_a_campaign(site, hostile_variables):
+    site.set_up("tiny", 2, 'nodes = 2\npartition = "debug"\nmemory = "1G"')
+    typed = "--wait", "-q"
+    done = site.cli("submit", *typed, env=hostile_variables | {"SBATCH_MEM_PER_CPU": "1"})
+    assert done.returncode == 0, done.stderr + site.log()
+    with evofor.open_run(site.paths()[0]) as run:
+        assert run.provenance["ranks"] == 2
+        assert run.provenance["command"][:3] == ["evofor", "campaign", "submit"]
+        assert tuple(run.provenance["command"][-2:]) == typed
+
+
+def test_a_sites_default_partition_is_followed(site, monkeypatch):
+    monkeypatch.setenv("SBATCH_PARTITION", "spare")
+    site.set_up("tiny", profile=HELD)
+    site.submit()
+    assert site.jobs("%P") == ["spare"]
+
+
+@pytest.mark.parametrize("who", ["profile", "site"])
+def test_a_job_runs_without_the_submitters_environment(site, who):
+    if who == "site":
+        site.wrap("sbatch", 'words=(--export=NONE "$@"); real')
+    site.set_up("tiny", profile='[sbatch]\nexport = "NONE"' if who == "profile" else "")
+    site.submit()
+    site.finish()
+
+
+def test_jobs_are_followed_on_the_cluster_that_they_went_to(site):
+    # The test cluster plays "far". Without the flag, a command reaches one that has no jobs.
+    far = '[[ $1 == --clusters=far ]] || exit 0; words=("${@:2}"); echo "CLUSTER: far"'
+    for name in ("squeue", "scancel", "scontrol"):
+        site.wrap(name, f"{far}; real")
+    site.wrap("sbatch", f'{far}; unset "words[-1]"; grep -v -e --clusters "${{!#}}" | real')
+    site.set_up("tiny", 2, HELD)
+    assert site.cli("submit", env={"SBATCH_CLUSTERS": "far"}).returncode == 0
+    assert site.states() == ["queued"] * 2 and site.submit() == []
+    assert site.cli("cancel").returncode == 0 and site.jobs(states="pending") == []
+    done = site.cli("submit", env={"SLURM_CLUSTERS": "far,near"})
+    assert done.returncode == 2 and "set it to one name" in done.stderr
+
+
+@pytest.mark.parametrize("profile", ["cpus_per_task = 2", "nodes = 2\nranks_per_node = 2"])
+def test_modes_groups_and_both_records_give_the_bits_of_a_local_run(
+    site, assert_as_if_local, profile
+):
+    both = '[[grid]]\nrecord = ["full", "best"]\npopulation = 12\nmodes = [1, 3]\nevolve_cue = true'
+    site.set_up("tiny", 1, f"{profile}\nruns_per_job = 8", f"{both}\n{both}\n{GROUPS}")
+    site.submit()
+    site.finish()
+    assert len(site.paths()) == 8
+    assert_as_if_local(site)

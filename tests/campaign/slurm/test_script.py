@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import evofor
-from evofor.campaign.slurm.profile import load_profile
 from evofor.campaign.slurm.submit import job_scripts
+from evofor.slurm.profile import load_profile
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "slurm").glob("*.toml"))
 
@@ -42,10 +42,10 @@ def test_every_key_of_a_profile_reaches_the_script(command, toml, folder):
     options = "partition=short account=1234 qos=low time=30 signal=USR2@200 mem=1536M nodes=2"
     options += " ntasks-per-node=3 cpus-per-task=4 array=0-1%1 exclusive requeue"
     expected = {f"#SBATCH --{option}" for option in options.split()}
-    expected |= {"""#SBATCH --comment='it'"'"'s #1; 100%'""", "export A=$B"}
+    expected |= {"""#SBATCH --comment='it'"'"'s #1; 100%'""", "export A=$B", "plugin=pmix"}
     expected |= {f"module load {name} || exit" for name in ("gcc", "openmpi/5", "'$(oops)'")}
     assert expected <= set(done.stdout.splitlines())
-    assert "--cpus-per-task=4 --mpi=pmix --cpu-bind=cores " in done.stdout
+    assert '--cpus-per-task=4 --mpi="$plugin" --cpu-bind=cores ' in done.stdout
     assert " '/opt/my env/python' " in done.stdout
     assert "contiguous" not in done.stdout
 
@@ -54,30 +54,6 @@ def test_the_example_profiles_give_valid_scripts(folder):
     assert len(EXAMPLES) >= 2
     for profile in EXAMPLES:
         subprocess.run(["bash", "-n"], input=script_for(profile, folder), text=True, check=True)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ('partiton = "a"', 'did you mean "partition"'),
-        ("time = 5", 'did you mean "time_minutes"'),
-        ('gres = "gpu:1"', "under [sbatch]"),
-        ('partition = "a\\ntouch x"', "one line of text"),
-        ("nodes = 0", "nodes must be a whole number from 1"),
-        ("memory = 4", "must have a unit"),
-        ("time_minutes = 1\nwarning_seconds = 60", "shorter than time_minutes"),
-        ("setup = [1]", "list of shell lines"),
-        ('sbatch = ["--exclusive"]', "must be a table"),
-        ('[sbatch]\ncomment = "a\\nb"', "one line of text"),
-        ('[sbatch]\n"a b" = 1', "not the long name"),
-        ('[sbatch]\njob-name = "mine"', "would lose its jobs"),
-        ("[sbatch]\nntasks = 4", "set ranks_per_node"),
-    ],
-)
-def test_a_mistake_in_a_profile_is_named(toml, text, message):
-    with pytest.raises(evofor.InputError, match=r"site\.toml: ") as raised:
-        load_profile(toml(text, "site.toml"))
-    assert message in str(raised.value)
 
 
 @pytest.mark.parametrize("name", ["100%job", "a\\b", "a\nb"])
@@ -93,3 +69,9 @@ def test_without_slurm_a_script_is_printed_but_nothing_is_submitted(folder, tmp_
     with pytest.raises(evofor.EvoforError, match="sbatch was not found"):
         evofor.submit_campaign("smoke", folder)
     assert not folder.exists()
+
+
+def test_submitits_own_variables_change_nothing(command, folder):
+    odd = {"SUBMITIT_PREEMPT_SIGNAL": "USR1", "SUBMITIT_LOG_LEVEL": "chatty"}
+    done = command("campaign", "submit", "smoke", "-o", folder, "--dry-run", env=odd)
+    assert "#SBATCH --signal=USR2@90" in done.stdout, done.stderr

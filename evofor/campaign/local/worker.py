@@ -13,8 +13,8 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
-from evofor.campaign.attempt import Ending, attempt
-from evofor.campaign.launch import Task
+from evofor.campaign.local.perform import Ending, perform
+from evofor.campaign.tasks import Task
 
 NEWS_SECONDS = 0.1
 WORTH_REGROUPING = 0.4  # seconds of work left, below which more threads would not pay
@@ -58,10 +58,10 @@ class Worker:
             self._interrupt.clear()
             if self._dismissed:
                 return Ending("stopped")
-            if (ending := self._attempt(task, self._offered)).kind != "stopped":
+            if (ending := self._perform(task, self._offered)).kind != "stopped":
                 return ending
 
-    def _attempt(self, task: Task, threads: int) -> Ending:
+    def _perform(self, task: Task, threads: int) -> Ending:
         config = task.run.config
         then, before = 0.0, 0
 
@@ -75,7 +75,7 @@ class Worker:
                     self._interrupt.set()
                 then, before = now, generation
 
-        return attempt(self._folder, task, threads, self._interrupt, advanced)
+        return perform(self._folder, task, threads, self._interrupt, advanced)
 
     def _tell(self, **news: object) -> None:
         data = f"{json.dumps(news)}\n".encode()

@@ -2,6 +2,7 @@ import json
 import os
 import pty
 import signal
+import sys
 import threading
 from contextlib import suppress
 
@@ -10,6 +11,7 @@ import psutil
 import pytest
 
 import evofor
+from evofor.campaign.folder.locks import exclusively, request_cancel
 from evofor.campaign.folder.manifest import read_manifest, run_path
 from evofor.store.state import checkpoint_folder, run_state
 
@@ -143,7 +145,7 @@ def test_a_killed_worker_costs_one_run_and_cancel_stops_the_others(endless, fold
     assert [s.cause[:34] for s in statuses if s.cause] == ["its process was ended by signal 9 "]
 
 
-def test_a_second_launch_leaves_running_runs_to_the_first(endless, folder):
+def test_a_second_command_leaves_running_runs_to_the_first(endless, folder):
     process, _ = endless(2)
     statuses = evofor.run_campaign(read_manifest(folder), folder, workers=1)
     assert [status.state for status in statuses] == ["running"] * 2 and process.poll() is None
@@ -205,3 +207,56 @@ def test_another_programs_campaign_json_is_not_overwritten(tiny, folder):
     with pytest.raises(evofor.InputError, match="not a campaign's manifest"):
         evofor.run_campaign(tiny(), folder)
     assert [path.read_text() for path in folder.iterdir()] == ['{"mine": 1}']
+
+
+def test_a_run_file_holds_the_typed_command_and_no_other_path(command, toml, tmp_path):
+    (private := tmp_path / "private").mkdir()
+    np.save(private / "map.npy", np.eye(9, dtype=bool))
+    toml('[config]\nlandscape = "file:map.npy"\ngenerations = 2', "private/grid.toml")
+    typed = ["campaign", "run", "grid.toml", "-o", "out"]
+    assert command(*typed, cwd=private).returncode == 0
+    (path,) = private.glob("out/runs/*")
+    with evofor.open_run(path) as run:
+        assert run.provenance["command"] == ["evofor", *typed]
+    for secret in (tmp_path.name, sys.prefix, "site-packages"):
+        assert secret.encode() not in path.read_bytes()
+
+
+def test_runs_stop_and_say_why_when_their_folder_is_moved(endless, folder):
+    process, _ = endless(3)
+    folder.rename(folder.with_name("elsewhere"))
+    assert "was moved or removed" in process.communicate(timeout=60)[1]
+    assert process.returncode == 2 and not folder.exists()
+
+
+def test_a_cancel_reaches_a_run_through_a_full_disk(tiny, tmp_path, fill_disk):
+    folder, stop = tmp_path / "disk" / "out", threading.Event()
+
+    def cancel_at_once(_):
+        if not (folder.parent / "ballast").exists():
+            fill_disk()
+            request_cancel(folder)
+            assert stop.wait(30)
+
+    with pytest.raises(evofor.Stopped):
+        evofor.run_campaign(tiny(), folder, workers=1, progress=cancel_at_once, stop=stop)
+
+
+def test_a_command_says_that_it_waits_for_the_folder(tiny, folder, monkeypatch, capsys, wait_until):
+    monkeypatch.setattr("evofor.notices.QUIET_SECONDS", 0.05)
+    folder.mkdir()
+    second = threading.Thread(target=evofor.run_campaign, args=[tiny(1), folder, 1])
+    with exclusively(folder):
+        second.start()
+        wait_until(lambda: "waiting for another evofor command" in capsys.readouterr().err)
+    second.join()
+    assert states(folder) == ["finished"]
+
+
+def test_a_run_too_large_for_the_jobs_memory_goes_last_and_alone(tiny, folder, monkeypatch):
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "500")
+    monkeypatch.setattr("evofor.engine.memory.run_memory", lambda c, _: c.size // 40 * 2**30)
+    tallies = []
+    evofor.run_campaign(tiny(1, grid="size = [40, 31, 32]"), folder, 3, progress=tallies.append)
+    at_work = [(tally.counts["running"], tally.counts["not started"]) for tally in tallies]
+    assert (2, 1) in at_work and max(running for running, left in at_work if not left) == 1

@@ -8,23 +8,22 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
 
-from evofor.campaign.attempt import Ending, Observer
-from evofor.campaign.launch import Task
-from evofor.machine import allowed_memory
+from evofor.campaign.local.perform import Ending, Observer
+from evofor.campaign.tasks import Task
 
 # Not multiprocessing: its fork is unsafe beside threads, and its spawn reruns the user's script.
 _SERVE = (
     "import json, pathlib, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from evofor.campaign.worker import Worker; Worker(pathlib.Path(sys.argv[2])).serve()"
+    "from evofor.campaign.local.worker import Worker; Worker(pathlib.Path(sys.argv[2])).serve()"
 )
 # These reach a whole process group or job step. The parent alone decides what they mean.
-_PARENTS_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR2)
-_WORKER_BYTES = 200 * 2**20  # the interpreter, its libraries and a checkpoint in the making
+_PARENTS_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2)
 
 
 class _Process:
@@ -59,6 +58,10 @@ class _Process:
         *lines, self._unread = (self._unread + data).split(b"\n")
         return [json.loads(line) for line in lines]
 
+    @property
+    def idle(self) -> bool:
+        return not self.task and not self._input.closed
+
     def dismiss(self) -> None:
         with suppress(BrokenPipeError):
             self._input.close()
@@ -69,7 +72,7 @@ class _Process:
         self.output.close()
         if (status := self._child.wait()) >= 0:
             return f"its process ended with status {status}"
-        hint = ", perhaps for want of memory" * (status == -signal.SIGKILL)
+        hint = ", perhaps for want of memory" if status == -signal.SIGKILL else ""
         return f"its process was ended by signal {-status} ({signal.strsignal(-status)}){hint}"
 
     def _order(self, **order: object) -> None:
@@ -78,11 +81,23 @@ class _Process:
             self._input.flush()
 
 
-def attempt_in_parallel(
-    folder: Path, tasks: Sequence[Task], cores: int, stop: threading.Event, observer: Observer
+def perform_side_by_side(
+    folder: Path,
+    tasks: Sequence[Task],
+    cores: int,
+    shares_of_memory: Mapping[str, float],
+    stop: threading.Event,
+    observer: Observer,
 ) -> None:
-    """Do the runs, one a core. The last ones share out the cores that the others have left."""
-    waiting, places = deque(tasks), min(cores, _room_for(tasks))
+    """Do the runs, one a core while they fit in memory. The last ones share out the idle cores."""
+
+    def room(busy: list[Task]) -> int:
+        """How many runs are at work, once those next in line have joined. One always may."""
+        line = [*busy, *islice(waiting, cores - len(busy))]
+        taken = accumulate(shares_of_memory[task.run.name] for task in line)
+        return max(sum(share <= 1 for share in taken), len(busy), min(len(line), 1))
+
+    waiting = deque(tasks)
     workers: list[_Process] = []
     with selectors.DefaultSelector() as selector:
         try:
@@ -92,12 +107,12 @@ def attempt_in_parallel(
                     waiting.clear()
                     for worker in workers:
                         worker.dismiss()
-                if not (count := min(len(busy) + len(waiting), places)):
+                if not (count := room([worker.task for worker in workers if worker.task])):
                     return
                 shares = [cores // count + (place < cores % count) for place in range(count)]
                 for worker, threads in zip(busy, [] if stop.is_set() else shares, strict=False):
                     worker.offer(threads)
-                idle = [worker for worker in workers if not worker.task]
+                idle = [worker for worker in workers if worker.idle]
                 for threads in shares[len(busy) :]:
                     if not idle:
                         workers.append(new := _Process(folder))
@@ -105,6 +120,8 @@ def attempt_in_parallel(
                         idle.append(new)
                     idle.pop().give(task := waiting.popleft(), threads)
                     observer.started(task)
+                for worker in idle:  # its memory may be needed
+                    worker.dismiss()
                 for key, _ in selector.select(0.1):
                     if (news := key.data.news()) is None:
                         selector.unregister(key.fileobj)
@@ -125,11 +142,3 @@ def _relay(worker: _Process, news: list[dict[str, Any]], observer: Observer) -> 
             observer.ended(task, Ending(*item["ending"]))
         elif task:
             observer.advanced(task, item["generation"])
-
-
-def _room_for(tasks: Sequence[Task]) -> int:
-    """How many of the largest runs fit in memory at once. A run checks for itself that one does."""
-    from evofor.engine.memory import run_memory
-
-    largest = max((run_memory(task.run.config, 1) for task in tasks), default=0)
-    return max(1, allowed_memory() // (largest + _WORKER_BYTES))

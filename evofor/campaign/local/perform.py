@@ -1,4 +1,4 @@
-"""One try at one run of a campaign, in a worker process or on all the ranks of an MPI job."""
+"""Performs one task, in a worker or on all the ranks of an MPI job."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -10,13 +10,13 @@ from typing import Literal, NamedTuple
 from evofor.campaign.folder.failures import forget_failure
 from evofor.campaign.folder.manifest import run_path
 from evofor.campaign.folder.receipts import add_receipt
-from evofor.campaign.launch import Task
+from evofor.campaign.tasks import Task
 from evofor.errors import EvoforError, Stopped, StorageError
 from evofor.store.state import checkpoint_folder, run_state
 
 
 class Ending(NamedTuple):
-    """How a try ended. "taken" means that another process is writing the run."""
+    """How a task ended. "taken" means that another process is writing the run."""
 
     kind: Literal["finished", "stopped", "taken", "failed"]
     cause: str | None = None
@@ -24,7 +24,7 @@ class Ending(NamedTuple):
 
 
 class Observer:
-    """Hears what becomes of the runs of a launch. Under MPI only the master's does."""
+    """Hears what becomes of each task. Under MPI only the master's does."""
 
     def started(self, task: Task) -> None: ...
 
@@ -33,7 +33,7 @@ class Observer:
     def ended(self, task: Task, ending: Ending) -> None: ...
 
 
-def attempt(
+def perform(
     folder: Path,
     task: Task,
     threads: int | None,
@@ -43,9 +43,10 @@ def attempt(
     """Start, resume or extend a run. Under MPI every rank calls it, and gets the same kind."""
     from evofor.engine.evolve import evolve
     from evofor.engine.launcher import current_world
+    from evofor.store.provenance import typed_command
 
     run, path, world = task.run, run_path(folder, task.run.name), current_world()
-    with world.guard():
+    with world.guard(), typed_command(task.command):
         try:
             evolve(
                 run.config,
@@ -66,7 +67,7 @@ def attempt(
     return Ending("finished")
 
 
-def attempt_in_turn(
+def perform_in_turn(
     folder: Path,
     tasks: Sequence[Task],
     threads: int | None,
@@ -81,7 +82,7 @@ def attempt_in_turn(
     with world.guard():
         for task in tasks:
             observer.started(task)
-            ending = attempt(folder, task, threads, stop, partial(observer.advanced, task))
+            ending = perform(folder, task, threads, stop, partial(observer.advanced, task))
             observer.ended(task, ending)
             if ending.kind == "stopped":
                 stop.set()  # it may have reached another rank only
@@ -91,6 +92,8 @@ def attempt_in_turn(
 def _prepare(folder: Path, task: Task) -> bool:
     """Begin from a shorter run if there is one. Return whether the run's file is yet to be made."""
     path = run_path(folder, task.run.name)
+    if not path.parent.is_dir():  # the store would make it anew
+        raise StorageError(f"{path.parent} was moved or removed")
     if path.exists():
         return False
     if task.continues and not checkpoint_folder(path).exists():

@@ -7,8 +7,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from evofor.campaign.grid import read_keys, whole_number
 from evofor.errors import InputError, suggestion
+from evofor.keys import read_keys, whole_number
 from evofor.text import read_toml
 
 _MEMORY = re.compile(r"(\d+(?:\.\d+)?) *(?:([KMGT])(?:I?B)?)?")
@@ -20,16 +20,15 @@ _KEY_OF_OPTION = {
     "qos": "qos",
     "time": "time_minutes",
     "nodes": "nodes",
-    "ntasks": "ranks_per_node",
     "ntasks_per_node": "ranks_per_node",
     "cpus_per_task": "cpus_per_task",
     "mem": "memory",
-    "signal": "warning_seconds",
 }
+_KEY_INSTEAD = _KEY_OF_OPTION | {"ntasks": "ranks_per_node", "signal": "warning_seconds"}
 # Those that evofor relies on to find its jobs and their logs again, and to requeue them.
 _RESERVED = (
     *("array", "job_name", "output", "error", "open_mode", "requeue", "no_requeue"),
-    *("clusters", "cluster", "wrap", "wait", "parsable", "quiet", "test_only"),
+    *("wrap", "wait", "parsable", "quiet", "test_only"),
 )
 
 
@@ -65,6 +64,11 @@ class Profile:
         """Seconds before the time limit at which a job is told to checkpoint."""
         return self.warning_seconds or min(90, 10 * self.time_minutes)
 
+    def options(self) -> dict[str, str | int | bool]:
+        """What sbatch is told, by the options' long names."""
+        own = {option: getattr(self, key) for option, key in _KEY_OF_OPTION.items()}
+        return {"export": "ALL"} | {k: v for k, v in own.items() if v is not None} | self.sbatch
+
 
 _FIELDS = {key.name: key for key in dataclasses.fields(Profile)}
 
@@ -75,17 +79,22 @@ def load_profile(path: Profile | str | os.PathLike[str] | None) -> Profile:
         return path
     table = {} if path is None else read_toml(path)
     try:
-        profile = Profile(**{key: _check(key, value) for key, value in read_keys(table).items()})
-        if profile.warning >= 60 * profile.time_minutes:
-            raise InputError("warning_seconds must be shorter than time_minutes")
+        return make_profile(read_keys(table))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def make_profile(values: dict[str, Any]) -> Profile:
+    """Check the values of a profile, as a file or a program gives them."""
+    profile = Profile(**{key: _check(key, value) for key, value in values.items()})
+    if profile.warning >= 60 * profile.time_minutes:
+        raise InputError("warning_seconds must be shorter than time_minutes")
     return profile
 
 
 def _check(key: str, value: Any) -> Any:
     if key not in _FIELDS:
-        hint = suggestion(_KEY_OF_OPTION.get(key, key), _FIELDS)
+        hint = suggestion(_KEY_INSTEAD.get(key, key), _FIELDS)
         hint = hint or "; other options of sbatch go under [sbatch]"
         raise InputError(f"unknown key {json.dumps(key)}{hint}")
     if _FIELDS[key].type in (int, int | None):
@@ -133,8 +142,10 @@ def _options(table: Any) -> dict[str, str | bool]:
         option = spelling.lstrip("_")
         if not re.fullmatch("[a-z][a-z0-9_]+", option):
             raise InputError(f"[sbatch]: {json.dumps(option)} is not the long name of an option")
-        if option in _KEY_OF_OPTION:
-            raise InputError(f"[sbatch]: set {_KEY_OF_OPTION[option]} above it, not {option} in it")
+        if option in _KEY_INSTEAD:
+            raise InputError(f"[sbatch]: set {_KEY_INSTEAD[option]} above it, not {option} in it")
+        if option in ("cluster", "clusters"):
+            raise InputError("[sbatch]: choose the cluster with the variable SLURM_CLUSTERS")
         if option in _RESERVED:
             raise InputError(f"[sbatch]: {option} cannot be set, or evofor would lose its jobs")
         if value is not False:

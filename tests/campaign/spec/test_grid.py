@@ -5,7 +5,7 @@ import pytest
 
 import evofor
 from evofor.campaign import runs
-from evofor.campaign.grid import shipped_campaigns
+from evofor.campaign.spec.grid import shipped_campaigns
 from evofor.config import DEFAULTS, KEYS
 
 
@@ -106,6 +106,12 @@ def test_generations_change_the_name_but_not_the_seed(load):
     assert len({run.config.seed for run in campaign.runs}) == 1
     families, lengths = zip(*(runs.lineage(run.name) for run in campaign.runs), strict=True)
     assert len(set(families)) == 1 and lengths == (10, 1500, 3000)
+
+
+def test_the_record_changes_the_name_but_not_the_seed(load):
+    full, best = load('[[grid]]\nrecord = ["full", "best"]').runs
+    assert full.config.seed == best.config.seed and full.name != best.name
+    assert runs.lineage(full.name)[0] != runs.lineage(best.name)[0]
 
 
 def test_a_map_counts_by_content_and_lies_relative_to_the_file(load, tmp_path):

@@ -7,19 +7,23 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from evofor.campaign.attempt import Ending, Observer, attempt_in_turn
-from evofor.campaign.cost import work
 from evofor.campaign.folder.failures import Failure, record_failure
-from evofor.campaign.grid import load_campaign
-from evofor.campaign.launch import Task, launching, stop_on_cancel
-from evofor.campaign.pool import attempt_in_parallel
+from evofor.campaign.folder.locks import allow_cancel, stop_on_cancel
+from evofor.campaign.local.perform import Ending, Observer, perform_in_turn
+from evofor.campaign.local.pool import perform_side_by_side
 from evofor.campaign.runs import Campaign
+from evofor.campaign.spec.cost import work
+from evofor.campaign.spec.grid import load_campaign
 from evofor.campaign.status import RunStatus, State, Tally, campaign_status, count_states
+from evofor.campaign.tasks import Task, taking_over
 from evofor.engine.launcher import current_world
 from evofor.engine.signals import stop_on
-from evofor.errors import Stopped
-from evofor.machine import worker_count
+from evofor.errors import Stopped, StorageError
+from evofor.machine import allowed_memory, worker_count
+from evofor.slurm.environment import granted_memory
 from evofor.store.files import StrPath
+
+_PROCESS_BYTES = 200 * 2**20  # the interpreter, its libraries and a checkpoint in the making
 
 
 def run_campaign(
@@ -37,23 +41,46 @@ def run_campaign(
     SIGINT or SIGTERM, the runs checkpoint and `Stopped` is raised.
     """
     campaign = load_campaign(campaign)
-    path, cores, world = Path(folder), worker_count(workers), current_world()
-    with ExitStack() as stack:
+    worker_count(workers)  # refused before the folder is touched
+    ledger, world = _Ledger(Path(folder), campaign, progress), current_world()
+    with world.guard(), ExitStack() as stack:
+        tasks = world.on_master(ledger.begin)
         if stop is None:
             stop = stack.enter_context(stop_on(signal.SIGINT, signal.SIGTERM))
-        stack.enter_context(stop_on_cancel(path, stop))
-        stack.enter_context(world.guard())
-        ledger = _Ledger(path, campaign, progress)
-        tasks = world.on_master(ledger.begin)
-        if world.size > 1:
-            attempt_in_turn(path, tasks, workers, stop, ledger)
-        else:
-            attempt_in_parallel(path, tasks, cores, stop, ledger)
-        return world.on_master(lambda: ledger.conclude(stop))
+        ledger.stop = stop
+        if world.rank == 0:
+            stack.enter_context(stop_on_cancel(Path(folder), ledger.cancel_mark, stop))
+        perform_all(Path(folder), tasks, workers, stop, ledger)
+        return world.on_master(ledger.conclude)
+
+
+def perform_all(
+    folder: Path, tasks: list[Task], workers: int | None, stop: threading.Event, observer: Observer
+) -> None:
+    """Do the tasks in a pool, or under MPI in turn, where every rank must make the same call.
+
+    Those that may not fit in memory go last, so that they take no other down with them.
+    """
+    world = current_world()
+    shares = world.on_master(lambda: _shares_of_memory(tasks, world.neighbours))
+    tasks = sorted(tasks, key=lambda task: max(shares[task.run.name], 1))
+    if world.size > 1:
+        perform_in_turn(folder, tasks, workers, stop, observer)
+    else:
+        perform_side_by_side(folder, tasks, worker_count(workers), shares, stop, observer)
+
+
+def _shares_of_memory(tasks: list[Task], processes: int) -> dict[str, float]:
+    from evofor.engine.memory import run_memory
+
+    each = min(filter(None, [allowed_memory(), granted_memory()])) / processes
+    return {t.run.name: (run_memory(t.run.config, 1) + _PROCESS_BYTES) / each for t in tasks}
 
 
 class _Ledger(Observer):
     """Records failures, and adds up the progress of the whole campaign."""
+
+    stop: threading.Event
 
     def __init__(
         self, folder: Path, campaign: Campaign, progress: Callable[[Tally], None] | None
@@ -62,8 +89,9 @@ class _Ledger(Observer):
         self._causes: dict[str, str | None] = {}
 
     def begin(self) -> list[Task]:
-        with launching(self._folder, self._campaign) as (survey, tasks):
+        with taking_over(self._folder, self._campaign) as (survey, tasks):
             self._had_history = survey.recorded | survey.places.keys()
+            self.cancel_mark = allow_cancel(self._folder) if tasks else b""
         ours = {task.run.name for task in tasks}
         statuses = [status for status in survey.statuses if status.run.name in ours]
         others = [status for status in survey.statuses if status.run.name not in ours]
@@ -87,29 +115,38 @@ class _Ledger(Observer):
         self._report()
 
     def ended(self, task: Task, ending: Ending) -> None:
-        if ending.kind == "failed":
+        if self._folder_is_gone():
+            self.stop.set()
+        elif ending.kind == "failed":
             self._causes[task.run.name] = ending.cause
             record_failure(self._folder, task.run.name, Failure(ending.cause), ending.details)
         if ending.kind != "stopped":
             self._reach(task, task.run.config.generations)
         self._move("running", "running" if ending.kind == "taken" else ending.kind)
 
-    def conclude(self, stop: threading.Event) -> list[RunStatus]:
+    def conclude(self) -> list[RunStatus]:
+        if self._folder_is_gone():
+            raise StorageError(
+                f"{self._folder} was moved or removed while its runs were being written; "
+                "repeat the command with the folder where it is now"
+            )
         statuses = campaign_status(self._folder, self._campaign)
         finished = count_states(statuses)["finished"]
-        if stop.is_set() and finished < len(statuses):
-            error = Stopped(
+        if self.stop.is_set() and finished < len(statuses):
+            raise Stopped.by(
+                self.stop,
                 f"stopped and checkpointed, with {finished} of {len(statuses)} runs finished; "
-                "repeat the command to resume"
+                "repeat the command to resume",
             )
-            error.exit_status = 128 + (getattr(stop, "signal_number", None) or signal.SIGINT)
-            raise error
         return [  # a full disk takes no record of a failure
             replace(status, state="failed", cause=self._causes[status.run.name])
             if status.run.name in self._causes and status.state in ("stopped", "not started")
             else status
             for status in statuses
         ]
+
+    def _folder_is_gone(self) -> bool:
+        return not (self._folder / "runs").is_dir()
 
     def _reach(self, task: Task, generation: int) -> None:
         name, config = task.run.name, task.run.config

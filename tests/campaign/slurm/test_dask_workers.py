@@ -1,0 +1,48 @@
+"""`classify --slurm-jobs`, which reaches Slurm the way that campaigns do."""
+
+import pytest
+
+pytestmark = pytest.mark.slurm
+
+
+@pytest.fixture
+def classify(site, command, small_run):
+    def call(*flags, **options):
+        words = "-o", site.root / "there.csv", "--slurm-jobs", 2, "--slurm-interface", "lo", *flags
+        return command("classify", small_run, *words, cwd=site.root, **options)
+
+    return call
+
+
+def jobs(site, states):
+    rows = site.call("squeue", "-hr", "-t", states, "-o", "%i %Z").splitlines()
+    return {row for row in rows if row.endswith(f" {site.root}")}
+
+
+def test_workers_give_the_local_table_whatever_the_sites_variables(
+    site, classify, command, small_run, hostile_variables
+):
+    earlier, here = jobs(site, "all"), site.root / "here.csv"
+    assert command("classify", small_run, "-o", here, "--workers", 1).returncode == 0
+    site.wrap("sbatch", "real >/dev/null; echo 'sbatch: error: Socket timed out' >&2; exit 1")
+    site.wrap("squeue", "[[ $* == *--all* ]] || exit 0; real")  # as for a hidden partition
+    done = classify("--slurm-partition", "debug", env=hostile_variables)
+    assert done.returncode == 0, done.stderr
+    assert (site.root / "there.csv").read_text() == here.read_text()
+    assert len(here.read_text().splitlines()) == 51 and len(jobs(site, "all") - earlier) == 2
+    site.wait(lambda: not jobs(site, "pending,running"))
+    assert not list(site.root.glob("evofor-workers-*"))
+
+
+def test_a_refusal_after_a_passed_trial_is_slurms_message(site, classify):
+    refusal = "echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1"
+    site.wrap("sbatch", f"[[ $* == *--test-only* ]] || {{ {refusal}; }}; real")
+    done = classify()
+    assert done.returncode == 2 and "QOSMaxSubmitJobPerUserLimit" in done.stderr
+
+
+def test_jobs_that_end_early_end_the_wait_and_leave_their_logs(site, classify):
+    site.wrap("sbatch", """sed -i '/dask_worker/s/^/echo broken; exit; /' "${!#}"; real""")
+    done = classify()
+    assert done.returncode == 2 and "jobs ended before the work did" in done.stderr
+    assert "broken" in next(site.root.glob("evofor-workers-*/*.out")).read_text()
