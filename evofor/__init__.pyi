@@ -1,12 +1,13 @@
 # The public interface, one name a line. `__init__.py` reads this list.
 
-from evofor.campaign.grid import load_campaign as load_campaign
-from evofor.campaign.local import run_campaign as run_campaign
+from evofor.campaign.local.run import run_campaign as run_campaign
 from evofor.campaign.runs import Campaign as Campaign
 from evofor.campaign.runs import CampaignRun as CampaignRun
-from evofor.campaign.slurm.submit import cancel_campaign as cancel_campaign
+from evofor.campaign.slurm.cancel import cancel_campaign as cancel_campaign
+from evofor.campaign.slurm.submit import Submission as Submission
 from evofor.campaign.slurm.submit import submit_campaign as submit_campaign
 from evofor.campaign.slurm.submit import wait_for_campaign as wait_for_campaign
+from evofor.campaign.spec.grid import load_campaign as load_campaign
 from evofor.campaign.status import RunStatus as RunStatus
 from evofor.campaign.status import Tally as Tally
 from evofor.campaign.status import campaign_status as campaign_status
@@ -44,6 +45,9 @@ from evofor.report.palette import LandscapeStyle as LandscapeStyle
 from evofor.report.palette import landscape_styles as landscape_styles
 from evofor.results.inputs import Omission as Omission
 from evofor.results.run_table import run_table as run_table
+from evofor.slurm.commands import SlurmError as SlurmError
+from evofor.slurm.profile import Profile as Profile
+from evofor.slurm.profile import load_profile as load_profile
 from evofor.stats.bulk import Classified as Classified
 from evofor.stats.bulk import classify_many as classify_many
 from evofor.stats.classifier import Classification as Classification
