@@ -119,7 +119,7 @@ class _Walk:
 
 
 def _colours_and_keys(run: Run) -> tuple[list[str], list[list[tuple[int, str]]]]:
-    """A colour for each mode of the genome, and the legend's lines of shades and labels."""
+    """A colour for each mode of the genome, and the legend's lines of shades (or -1) and labels."""
     keys = [(_RESOURCE, "resource")]
     if run.config.group_size > 1:
         keys.append((_EATEN_BY_MATE, "eaten by a mate"))
@@ -128,7 +128,7 @@ def _colours_and_keys(run: Run) -> tuple[list[str], list[list[tuple[int, str]]]]
         return [landscape.colour], [[*keys, (_EATEN, "eaten"), (_TRODDEN, "visited")]]
     modes = run.summary().modes
     names = dict(zip((mode.index for mode in modes), mode_names(modes), strict=True))
-    by_mode = [(_EATEN + 2 * index, f"{name} mode") for index, name in names.items()]
+    by_mode = [(-1, "modes:"), *((_EATEN + 2 * index, name) for index, name in names.items())]
     keys.append((-1, "a mode's colour is dark where it ate"))
     return [MODE_COLOURS[names[index]] for index in sorted(names)], [keys, by_mode]
 

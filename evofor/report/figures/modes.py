@@ -22,14 +22,14 @@ from evofor.store.reader import open_run
 
 DRAWN_RUNS, DRAWN_MATES = 5, 19
 _LABELS = {
-    "share": "share of the time",
-    "step": "step (sites)",
-    "speed": "speed (sites/update)",
-    "turn": "turn (degrees)",
-    "switch": "leaves, with no meal",
-    "switch_after_meal": "leaves, after a meal",
-    "cue": "follows the cue",
-    "join": "joins a mate",
+    "share": "share of\nthe time",
+    "step": "step gene\n(sites)",
+    "speed": "speed gene\n(sites/update)",
+    "turn": "turn gene\n(degrees)",
+    "switch": "leaves it,\nwith no meal",
+    "switch_after_meal": "leaves it,\nafter a meal",
+    "cue": "follows\nthe cue",
+    "join": "heads for a\nfeeding mate",
 }
 _MATE = "#8C7F9E"
 
@@ -121,14 +121,14 @@ def _draw_lifetime(upper: Axes, lower: Axes, measured: MeasuredRun) -> int:
     mates = [member for member in range(len(lives.starts)) if member != best]
     for member in (mates[place] for place in spaced(len(mates), DRAWN_MATES)):
         path = legible_part(endpoints(lives.starts[member], lives.steps[member]), size)[: len(xy)]
-        line = {"color": _MATE, "linewidth": 0.25, "alpha": 0.7}
-        upper.plot(*(broken_at_wraps(path, size) + 0.5).T, **line)
+        line = {"color": _MATE, "linewidth": 0.25}
+        upper.plot(*(broken_at_wraps(path, size) + 0.5).T, alpha=0.25 + 0.75 / len(mates), **line)
         lower.plot(updates, lives.hits[member, : len(xy)].cumsum(), **line)
     meals = np.stack([updates, lives.hits[best, : len(xy)].cumsum()], axis=1)
     for label, mode in reversed(measured.modes):  # the local mode last, on top
         chosen = lives.modes[best, : len(xy) - 1] == mode.index
         colour = MODE_COLOURS[label]
-        upper.plot(*(broken_at_wraps(xy, size, chosen) + 0.5).T, color=colour, linewidth=0.6)
+        upper.plot(*(broken_at_wraps(xy, size, chosen) + 0.5).T, color=colour, linewidth=0.45)
         lower.plot(*broken_at_wraps(meals, len(xy) + 1, chosen).T, color=colour, linewidth=1.2)
     return len(xy) - 1
 

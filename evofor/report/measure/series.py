@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evofor.model.habitat import endpoints
 from evofor.model.modes import Mode
 from evofor.report.measure.fits import spaced
 from evofor.rules.genome import TRAIT_NAMES
@@ -72,5 +73,6 @@ def best_speeds(run: Run, modes: Sequence[Mode]) -> NDArray[np.int16]:
 
 def waits(run: Run) -> dict[str, Integers]:
     """The last best agent's waiting times."""
-    times = waiting_times(run.trajectory(), run.hits(), run.config.size)
+    starts, steps, hits = run.best_paths(-1)
+    times = waiting_times(endpoints(starts[0], steps[0]), hits[0], run.config.size)
     return dict(zip(WAITS, times, strict=True))

@@ -39,6 +39,7 @@ def forager_section(design: Design, galleries: int) -> Section | None:
     if len(conditions) > _IN_WORDS:
         items.append(f"The tables have the other {len(conditions) - _IN_WORDS:,} conditions too.")
     lots = [lot for lot in design.galleries(COLUMNS) if is_beyond_paper(lot[0].config)]
+    lots.sort(key=lambda lot: (bool(lot[0][REPLAYED]), -lot[0].config.modes, -lot[0].config.group_size))
     folded = [
         Section(title, _gallery(lot, ending, design.label(lot[0].setting)))
         for lot, title, ending in gallery_titles(design, lots[:galleries])
@@ -119,6 +120,7 @@ def _gallery(conditions: Sequence[Condition], ending: str, label: str) -> list[F
         path += ", coloured by mode"
     if config.group_size > 1:
         path += f", with those of up to {modes.DRAWN_MATES} of its mates as thin lines"
+    history += " A speed above the step has no effect, and drifts."
     if any(len(condition.runs) > modes.DRAWN_RUNS for condition in conditions):
         history += f" At most {modes.DRAWN_RUNS} runs of a landscape are drawn."
     path += ". Below it are its meals so far. Each landscape shows its first run."

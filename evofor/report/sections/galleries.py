@@ -18,7 +18,7 @@ def gallery_titles(
             span = ", ".join(condition.landscape.label for condition in conditions)
             title = f"{title}: {span}" if title else span
         words = re.findall(r"[a-z0-9.]+", title.lower().replace("μ", "mu")) if endings else []
-        ending = "_".join(["", *words])[:60]
+        ending = "_".join(["", *words])[:80]
         if ending in endings:
             ending += f"_{len(endings) + 1}"
         endings.add(ending)

@@ -48,7 +48,7 @@ def test_the_figures_of_modes_and_groups_are_drawn(foragers, measure, tmp_path):
     (_, section, *_) = outline(measure([foragers / "best"], tmp_path), 10)
     figures = {item.name: item for item in items_of([section]) if isinstance(item, Figure)}
     assert len(figures) == 5
-    for name in ("group_size", "modes", "lifetimes_group_size_4_evolve_join_true"):
+    for name in ("group_size", "modes", "lifetimes"):
         evofor.save_figure(figures[name].draw, tmp_path / name)
         assert (tmp_path / f"{name}.pdf").stat().st_size
 

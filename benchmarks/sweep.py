@@ -1,0 +1,97 @@
+"""Time `table`, `report` and `classify` on a sweep of tiny runs, and `classify` on best files.
+
+Each figure is of the whole command on one core, in CPU seconds. `--against` names the `evofor`
+command of release 1, in an environment of its own; it then evolves the sweep, so that both can
+read it.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import cpu_seconds, print_machine, print_ratio
+
+import evofor
+
+OURS = [sys.executable, "-m", "evofor"]
+SWEEP = """
+replicates = 10
+[config]
+size = 41
+lifespan = 200
+population = 6
+generations = 10
+[[grid]]
+landscape = ["uniform", "levy:1.0", "levy:2.0", "levy:3.0"]
+density = [0.05, 0.1, 0.15, 0.2, 0.3]
+p_cue = [0, 0.25, 0.5, 0.75, 1]
+"""
+RECORDED = {
+    "uniform": {},
+    "μ = 3": {"landscape": "levy:3"},
+    "μ = 3, density 0.005": {"landscape": "levy:3", "density": 0.005},
+    "groups of 4": {"group_size": 4},
+}
+
+
+def timed(*command: object) -> tuple[float, int]:
+    """A command's CPU seconds, and the lines that it prints."""
+    process = subprocess.Popen([*map(str, command), "-q"], stdout=subprocess.PIPE)
+    assert process.stdout
+    lines = len(process.stdout.readlines())
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {command}")
+    return usage.ru_utime + usage.ru_stime, lines
+
+
+def sweep(folder: Path, against: str | None) -> None:
+    runs, commands = folder / "runs", {"now": OURS} | ({"release 1": [against]} if against else {})
+    (folder / "sweep.toml").write_text(SWEEP)
+    timed(*commands.get("release 1", OURS), "campaign", "run", folder / "sweep.toml", "-o", runs)
+    print("1,000 runs in 100 conditions")
+    print_ratio("table, seconds", timed(*OURS, "table", runs, "-o", folder / "t.csv")[0], at_most=5)
+    seconds = {}
+    for name, command in commands.items():
+        seconds[name], _ = timed(*command, "report", runs, "-o", folder / name, "--workers=1")
+        files = sum(path.is_file() for path in (folder / name).rglob("*"))
+        _, lines = timed(*command, "classify", runs, "--workers=1")
+        print(f"  {name}: report {seconds[name]:.1f} s, {files:,} files; classify {lines:,} lines")
+    if against:
+        print_ratio("report, release 1 over now", seconds["release 1"] / seconds["now"], at_least=3)
+
+
+def records(folder: Path, generations: int) -> None:
+    print("classify_many of the last 500 generations, best file over full file")
+    for name, keys in RECORDED.items():
+        files = {record: folder / f"{record}.h5" for record in ("full", "best")}
+        for record, path in files.items():
+            config = evofor.Config(generations=generations).replace(**keys).replace(record=record)
+            evofor.evolve(config, path, overwrite=True)
+        rounds = [
+            [cpu_seconds(evofor.classify_many, path, workers=1) for path in files.values()]
+            for _ in range(3)
+        ]
+        full, best = map(min, zip(*rounds, strict=True))
+        print_ratio(name, best / full, at_most=1.5)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=["sweep", "records"], help="by default, both")
+    parser.add_argument("--against", metavar="COMMAND")
+    parser.add_argument("--generations", type=int, default=1000, help="of the recorded runs")
+    args = parser.parse_args()
+    print_machine()
+    with tempfile.TemporaryDirectory() as name:
+        if args.part != "records":
+            sweep(Path(name), args.against)
+        if args.part != "sweep":
+            records(Path(name), args.generations)
+
+
+if __name__ == "__main__":
+    main()
