@@ -67,7 +67,7 @@ class Results:
         """Those of the main setting, but for `keys`. A key without a column does not vary."""
         rows = self._tables.get(table, pd.DataFrame({"trapped": []}))
         for key, value in (MAIN | keys).items():
-            if key in rows and not (key == "size" and table.endswith("across_sizes")):
+            if key in rows:
                 rows = rows[rows[key] == value]
             elif key in MAIN and value != MAIN[key]:
                 rows = rows[:0]

@@ -56,7 +56,7 @@ def main(args: argparse.Namespace) -> int:
     tracks, omissions = {}, list(sources.omissions)
     for path in sources.tracks:
         try:
-            file = read_tracks(path, options)
+            file = read_tracks(path, options, warn=False)
         except InputError as error:
             omissions.append(Omission.unreadable(path, str(error)))
         else:

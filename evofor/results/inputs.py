@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from evofor.campaign.folder.manifest import read_manifest, run_path
 from evofor.campaign.runs import Campaign
@@ -17,9 +17,11 @@ from evofor.stats.export import HDF5_SUFFIXES, is_saved_table
 from evofor.store.files import StrPath
 from evofor.store.listing import CACHE, SUBFOLDERS, read_listing
 from evofor.store.state import checkpoint_folder, run_state
-from evofor.tracks import is_track_file
+from evofor.tracks import TRACK_SUFFIXES, is_track_file
 
 UNREADABLE = "unreadable"
+Kind = Literal["run", "tracks", "table"]
+_ALWAYS_READ = (".csv", ".tsv", ".txt", ".dat", ".npy")  # even beside a file of the same name
 _NOTHING = "found no run files and no tracking files"
 
 
@@ -81,17 +83,20 @@ class Inputs:
     """Files and runs of any kind, however often each is met."""
     _seen: set[object] = field(default_factory=set)
 
-    def add(self, path: Path, may_be_table: bool = True) -> None:
+    def add(self, path: Path, kind: Kind | None = None) -> None:
         if path.is_dir() and path.suffix == ".partial":
             path = path.with_suffix("")
         if path.is_dir():
             self._add_folder(path)
         elif not self._is_new(path):
             return
-        elif may_be_table and path.is_file() and is_saved_table(path):  # as `*.csv` on a rerun
-            self.omissions.append(Omission(str(path), "table", "holds results, not runs or tracks"))
         elif os.path.lexists(path):
-            (self.runs if _is_run(path) else self.tracks).append(path)
+            kind = kind or _kind(path, named=True)
+            if kind == "table":  # as the shell's `*.csv` gives on a rerun
+                detail = "holds results, not runs or tracks"
+                self.omissions.append(Omission(str(path), "table", detail))
+            else:
+                (self.runs if kind == "run" else self.tracks).append(path)
         else:
             state = run_state(path)
             word = "running" if state.writing else "stopped"
@@ -107,8 +112,7 @@ class Inputs:
 
     def _add_folder(self, top: Path) -> None:
         """Its runs at any depth; or, if it has none, its tracking files."""
-        runs: list[Path] = []
-        tracks: list[Path] = []
+        paths: list[Path] = []
         campaigns = len(self.campaigns)
         for name, subfolders, files in os.walk(top):
             folder = Path(name)
@@ -119,12 +123,23 @@ class Inputs:
                 subfolders[:] = set(subfolders) - {"runs"}
             visible = sorted(sub for sub in subfolders if not sub.startswith("."))
             subfolders[:] = [sub for sub in visible if not sub.endswith(".partial")]
-            runs += [folder / sub for sub in visible if sub.endswith(".partial")]
-            for path in (folder / file for file in sorted(files) if not file.startswith(".")):
-                if _is_input(path):
-                    (tracks if is_track_file(path) else runs).append(path)
-        for path in runs if runs or len(self.campaigns) > campaigns else tracks:
-            self.add(path, may_be_table=False)
+            paths += [folder / sub for sub in visible if sub.endswith(".partial")]
+            paths += [folder / file for file in sorted(files) if not file.startswith(".")]
+        self.add_found(paths, only_runs=len(self.campaigns) > campaigns)
+
+    def add_found(self, paths: Sequence[Path], only_runs: bool = False) -> None:
+        """Of files that were not named, tracks count only if there is no run: logs lie by runs."""
+        kinds = {path: _kind(path) for path in paths}
+        wanted: Kind = "run" if only_runs or "run" in kinds.values() else "tracks"
+        twins = _twins([path for path in paths if kinds[path] == wanted == "tracks"])
+        for path in paths:
+            if path in twins:
+                detail = f"named like {twins[path].name}; name the file to include it"
+                self.omissions.append(Omission(str(path), "duplicate", detail))
+            elif kinds[path] == wanted:
+                self.add(path, wanted)
+            elif path.is_dir():
+                self.add(path)
 
     def _add_campaign(self, folder: Path, campaign: Campaign) -> None:
         self.campaigns.append(campaign.name)
@@ -132,7 +147,7 @@ class Inputs:
         for status in survey.statuses:
             path, state = run_path(folder, status.run.name), str(status.state)
             if state == "finished":
-                self.add(path, may_be_table=False)
+                self.add(path, "run")
             elif self._is_new(path):
                 reached = f"at generation {status.generation} of {status.run.config.generations}"
                 detail = status.cause or (reached if status.generation else "")
@@ -143,30 +158,37 @@ class Inputs:
             self.omissions.append(Omission(str(path), "unlisted", "name the file to include it"))
 
 
-def _is_input(path: Path) -> bool:
-    """A broken link is one, so that it is named as unreadable."""
-    known = path.suffix.lower() in HDF5_SUFFIXES or is_track_file(path)
-    return known and (not is_saved_table(path) if path.is_file() else not path.exists())
-
-
-def _is_run(path: Path) -> bool:
-    """By the suffix; failing that, by whether the file begins as HDF5 does."""
-    if is_track_file(path):
-        return False
+def _kind(path: Path, named: bool = False) -> Kind | None:
+    """A broken link has a kind, so that it is named as unreadable; so has any `named` file."""
+    if path.is_dir():
+        return "run" if path.suffix == ".partial" else None
+    is_track = is_track_file(path, named)
+    if not (named or is_track or path.suffix.lower() in HDF5_SUFFIXES):
+        return None
+    if path.is_file():
+        if is_saved_table(path):
+            return "table"
+    elif path.exists() and not named:
+        return None
+    if is_track:
+        return "tracks"
     if path.suffix.lower() in HDF5_SUFFIXES or not path.is_file() or not os.access(path, os.R_OK):
-        return True
+        return "run"
     with path.open("rb") as file:
-        return file.read(4) == b"\x89HDF"
+        return "run" if file.read(4) == b"\x89HDF" else "tracks"
 
 
-def _matches(pattern: str) -> list[Path]:
-    """As in a folder, tracking files count only if there is no run: logs often lie by runs."""
-    names = sorted(glob.glob(os.path.expanduser(pattern), recursive=True))  # noqa: PTH111, PTH207
-    paths = [path for path in map(Path, names) if path.parent.suffix != ".partial"]
-    paths = [path for path in paths if path.is_dir() or _is_input(path)]
-    if any(path.is_file() and not is_track_file(path) for path in paths):
-        return [path for path in paths if path.is_dir() or not is_track_file(path)]
-    return paths
+def _twins(paths: Sequence[Path]) -> dict[Path, Path]:
+    """Trackers save one set of tracks in several formats. Each such file, and the one to read."""
+    plain = {path: path.with_name(path.name.lower().removesuffix(".gz")) for path in paths}
+    ranks = {suffix: rank for rank, suffix in enumerate(TRACK_SUFFIXES)}
+    firsts: dict[Path, Path] = {}
+    twins = {}
+    for path in sorted(paths, key=lambda path: ranks.get(plain[path].suffix, len(ranks))):
+        first = firsts.setdefault(plain[path].with_suffix(""), path)
+        if plain[first].suffix != plain[path].suffix not in _ALWAYS_READ:
+            twins[path] = first
+    return twins
 
 
 def find_inputs(names: StrPath | Iterable[StrPath]) -> Inputs:
@@ -175,17 +197,18 @@ def find_inputs(names: StrPath | Iterable[StrPath]) -> Inputs:
     for given in [names] if isinstance(names, str | os.PathLike) else names:
         if not (name := os.fspath(given)):
             raise InputError("an empty name is not a file")
-        path = Path(name)
+        path, before = Path(name), inputs.encountered
         if path.exists() or checkpoint_folder(path).is_dir():
-            found = [path]
-        elif not (found := _matches(name)):
-            problem = "matches no run files or tracking files"
-            raise InputError(f"{name}: {problem if glob.has_magic(name) else 'no such file'}")
-        before = inputs.encountered
-        for match in found:
-            inputs.add(match)
+            inputs.add(path)
+        else:
+            matches = glob.glob(os.path.expanduser(name), recursive=True)  # noqa: PTH111, PTH207
+            found = [p for p in map(Path, sorted(matches)) if p.parent.suffix != ".partial"]
+            inputs.add_found(found)
+            if inputs.encountered == before and not any(map(Path.is_dir, found)):
+                problem = "matches no run files or tracking files"
+                raise InputError(f"{name}: {problem if glob.has_magic(name) else 'no such file'}")
         if inputs.encountered == before:
             inputs.omissions.append(Omission(name, "empty", _NOTHING))
-    included = {str(path) for path in inputs.runs}
+    included = {str(path) for path in (*inputs.runs, *inputs.tracks)}
     inputs.omissions = [item for item in inputs.omissions if item.source not in included]
     return inputs

@@ -1,33 +1,27 @@
-"""The look that all figures share, and saving one as PNG, as PDF and for the page."""
+"""The look that all figures share."""
 
-import io
 import math
-from collections.abc import Callable, Iterable, Sequence, Sized
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence, Sized
+from typing import Any
 
-import matplotlib.style
 import numpy as np
 from matplotlib import ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from PIL import Image
 
-from evofor.report.figures.font import drawable, font_settings
+from evofor.report.figures.font import drawable
 from evofor.report.palette import LandscapeStyle
-from evofor.store.files import StrPath
 from evofor.text import printable
 
-WIDTH, DPI, PAGE_DPI = 7.2, 300, 225  # the width, in inches, is a journal's two columns
+WIDTH, DPI = 7.2, 300  # the width, in inches, is a journal's two columns
 COLUMNS = 6  # landscapes side by side
 INK, GREY, FAINT = "#222222", "#777777", "#BBBBBB"
 ETA_E, ETA_C = r"$\eta_\mathrm{E}$", r"$\eta_\mathrm{C}$"
 DASHES = ["-", (0, (4, 1)), (0, (1, 0.8)), (0, (4, 1, 1, 1)), (0, (2, 2))]
 TRAP: dict[str, Any] = {"marker": "x", "linestyle": "none", "markeredgewidth": 1, "markersize": 4.5}
-_STYLE = {
+SETTINGS = {
     "figure.dpi": DPI,
     "figure.constrained_layout.use": True,
     "figure.constrained_layout.h_pad": 0.055,  # inches, with room for the ticks
@@ -57,59 +51,10 @@ _STYLE = {
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-class Picture(NamedTuple):
-    """A figure as the page embeds it."""
+def save_figure(draw: Any, stem: Any) -> None:
+    from evofor.report.figures import saving
 
-    webp: bytes
-    width: int
-    height: int
-
-
-def save_figure(draw: Callable[[], Figure], stem: StrPath) -> None:
-    """Call `draw` under the report's style, and save its figure as `stem`.png and `stem`.pdf."""
-    _save(draw, stem)
-
-
-def _save(draw: Callable[[], Figure], stem: StrPath) -> Image.Image:
-    with matplotlib.style.context(["default", _STYLE, font_settings()]):  # not the user's own
-        figure = draw()
-        canvas = FigureCanvasAgg(figure)
-        _lay_out(figure)
-        canvas.draw()
-        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        image.save(f"{stem}.png", dpi=(DPI, DPI), compress_level=2)
-        figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
-    return image
-
-
-def _lay_out(figure: Figure) -> None:
-    """Once for both formats, and without measuring what has no text, which is most of the work."""
-    bare = []
-    for axes in figure.axes:
-        axes.spines[:].set_in_layout(False)
-        for axis in (axes.xaxis, axes.yaxis):
-            if axis.get_visible() and not axis.get_label_text():
-                axis.set_label_coords(0, 0)
-                tick = axis.majorTicks[0]
-                if not (tick.label1.get_visible() or tick.label2.get_visible()):
-                    bare.append(axis)
-    for axis in bare:
-        axis.set_visible(False)
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    for axis in bare:
-        axis.set_visible(True)
-    matplotlib.rcParams["figure.constrained_layout.use"] = False  # or None would mean that engine
-    figure.set_layout_engine(None)
-
-
-def render(draw: Callable[[], Figure], stem: Path) -> Picture:
-    """Save a figure, and return it as the page embeds it."""
-    image = _save(draw, stem)
-    width, height = (side * PAGE_DPI // DPI for side in image.size)
-    smaller, content = image.resize((width, height), Image.Resampling.HAMMING), io.BytesIO()
-    smaller.save(content, "WEBP", quality=85, method=1)
-    return Picture(content.getvalue(), width, height)
+    saving.save_figure(draw, stem)
 
 
 def sheet(width: float, height: float) -> Figure:

@@ -51,7 +51,7 @@ class MeasuredFile:
 def measure_file(
     path: Path, array_file: Path, options: TrackOptions, method: Method, threads: int
 ) -> Values:
-    file = read_tracks(path, options)
+    file = read_tracks(path, options, warn=False)
     table = classify_many(tracks={path.name: file.tracks}, workers=threads, **vars(method)).table
     fitted = table["score"].notna().to_numpy()
     drawn = np.lexsort((-table["points"].to_numpy(), ~fitted))[:DRAWN_TRACKS].tolist()

@@ -11,7 +11,8 @@ from markupsafe import Markup, escape
 
 from evofor import __version__
 from evofor.errors import InputError
-from evofor.report.figures.style import PAGE_DPI, WIDTH, render
+from evofor.report.figures.saving import PAGE_DPI, render
+from evofor.report.figures.style import WIDTH
 from evofor.report.folder import PAGE
 from evofor.report.page import formats
 from evofor.report.page.content import Figure, Section, Table

@@ -17,7 +17,6 @@ from evofor.report.sections.galleries import gallery_titles
 from evofor.stats.conditions import REPLAYED
 from evofor.stats.estimate import Estimate
 
-_IN_WORDS = 12  # conditions
 _MATCHING = (
     "A mode's place in the genome means nothing, so modes are named by what they do in the last "
     "generation: from “local”, which covers the least ground, to “ranging”, which covers the most. "
@@ -35,16 +34,16 @@ def forager_section(design: Design, galleries: int) -> Section | None:
     items: list[str | Table | Figure] = []
     if any(condition.config.modes > 1 for condition in conditions):
         items.append(_MATCHING)
-    items += [_in_words(design, condition) for condition in conditions[:_IN_WORDS]]
-    if len(conditions) > _IN_WORDS:
-        items.append(f"The tables have the other {len(conditions) - _IN_WORDS:,} conditions too.")
     lots = [lot for lot in design.galleries(COLUMNS) if is_beyond_paper(lot[0].config)]
-    lots.sort(key=lambda lot: (bool(lot[0][REPLAYED]), -lot[0].config.modes, -lot[0].config.group_size))
-    folded = [
-        Section(title, _gallery(lot, ending, design.label(lot[0].setting)))
-        for lot, title, ending in gallery_titles(design, lots[:galleries])
-    ]
-    items += folded[0].items if folded else []
+    lots.sort(
+        key=lambda lot: (bool(lot[0][REPLAYED]), -lot[0].config.modes, -lot[0].config.group_size)
+    )
+    folded = []
+    for lot, title, ending in gallery_titles(design, lots[: max(galleries, 1)]):
+        label = design.label(lot[0].setting)
+        words = [*([f"At {label}:"] if label else []), *map(_in_words, lot)]
+        folded.append(Section(title, [*words, *(_gallery(lot, ending) if galleries else ())]))
+    items += folded[0].items
     if series := groups.by_group_size(design):
         caption = (
             "The last generation's intake against the size of its groups, and its chance of "
@@ -57,6 +56,8 @@ def forager_section(design: Design, galleries: int) -> Section | None:
         items.append(
             Figure("group_size", caption, partial(groups.intake, series[: groups.DRAWN_SERIES]))
         )
+    if len(lots) > len(folded):
+        items.append("Some settings are in the tables only; raise --galleries to describe them.")
     items += [tables.modes(design, conditions), tables.intake(design)]
     return Section("Modes and groups", items, folded[1:])
 
@@ -90,13 +91,14 @@ def _is_area_restricted(run: MeasuredRun) -> bool:
     return ranging.switch_after_meal > 0.5 > max(local.switch_after_meal, ranging.switch)
 
 
-def _in_words(design: Design, condition: Condition) -> str:
+def _in_words(condition: Condition) -> str:
     config, count = condition.config, len(condition.runs)
-    name = ", ".join(filter(None, [condition.landscape.label, design.label(condition.setting)]))
     mean, sd = Estimate.of(run["intake"] for run in condition.runs)
     eats = f"{mean:.3f} ± {sd:.3f}" if count > 1 else f"{mean:.3f}"
     company = f"In groups of {config.group_size:,}, a" if config.group_size > 1 else "A"
-    text = f"{name} ({f'medians of {count:,} runs' if count > 1 else 'one run'})."
+    text = (
+        f"{condition.landscape.label} ({f'medians of {count:,} runs' if count > 1 else 'one run'})."
+    )
     for label, matched in condition.modes.items():
         typical = Mode(*map(statistics.median, zip(*map(astuple, matched), strict=True)))
         if config.modes == 1:
@@ -108,8 +110,8 @@ def _in_words(design: Design, condition: Condition) -> str:
     return f"{text} {company} forager eats {eats} meals an update on average."
 
 
-def _gallery(conditions: Sequence[Condition], ending: str, label: str) -> list[Figure]:
-    config, where = conditions[0].config, f" At {label}." if label else ""
+def _gallery(conditions: Sequence[Condition], ending: str) -> list[Figure]:
+    config = conditions[0].config
     history = "The population's median genes over the generations, with a line for each run."
     path = "The last best agent's path over the resources (grey)"
     if config.modes > 1:
@@ -124,9 +126,7 @@ def _gallery(conditions: Sequence[Condition], ending: str, label: str) -> list[F
     if any(len(condition.runs) > modes.DRAWN_RUNS for condition in conditions):
         history += f" At most {modes.DRAWN_RUNS} runs of a landscape are drawn."
     path += ". Below it are its meals so far. Each landscape shows its first run."
-    figures = [Figure(f"lifetimes{ending}", path + where, partial(modes.lifetimes, conditions))]
+    figures = [Figure(f"lifetimes{ending}", path, partial(modes.lifetimes, conditions))]
     if not conditions[0][REPLAYED] or config.modes > 1:
-        figures.append(
-            Figure(f"modes{ending}", history + where, partial(modes.history, conditions))
-        )
+        figures.append(Figure(f"modes{ending}", history, partial(modes.history, conditions)))
     return figures

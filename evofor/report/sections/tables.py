@@ -34,10 +34,10 @@ _MODE = [
     Column("median_step", "Step", ".1f"),
     Column("median_speed", "Speed", ".1f"),
     Column("median_turn", "Turn", ".0f"),
-    Column("switch", "Leave, no meal", ".3f"),
-    Column("switch_after_meal", "Leave, after a meal", ".3f"),
-    Column("cue", "Cue", ".3f"),
-    Column("join", "Join", ".3f"),
+    Column("switch", "Leave, no meal", ".2%"),
+    Column("switch_after_meal", "Leave, after a meal", ".2%"),
+    Column("cue", "Cue", ".2%"),
+    Column("join", "Join", ".2%"),
 ]
 _RATIOS = [Column(f"{w}_ratio", w.replace("_", " ").capitalize(), ".1f") for w in WAITS]
 
@@ -217,7 +217,7 @@ def intake(design: Design) -> Table:
     in_groups = any(condition.config.group_size > 1 for condition in design.conditions)
     columns = [
         Column("intake", "Intake", ".4f"),
-        Column("join", "Joining", ".3f").shown_if(in_groups),
+        Column("join", "Joining", ".2%").shown_if(in_groups),
     ]
     caption = "Intake: the last generation's meals an update, averaged over all its agents."
     if in_groups:
