@@ -12,7 +12,7 @@ from evofor.errors import InputError
 from evofor.text import decode, read_bytes
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-COMMENT = re.compile(r'\s*(#+|%+|//|```|"?sep=(?=.))')
+_COMMENT = re.compile(r'\s*(#+|%+|//|```|"?sep=(?=.))')
 _STATED_SEPARATOR = re.compile(r'"?sep=([\t;|,])')
 OPEN_QUOTE = "a quote opens here and never closes"
 _SAMPLE = 200  # rows, and cells of each, are enough to tell the separator
@@ -33,7 +33,7 @@ class Sheet(NamedTuple):
 
 
 def is_comment(line: str) -> bool:
-    return bool(COMMENT.match(line)) and not cells.SPREADSHEET_ERROR.match(line.lstrip())
+    return bool(_COMMENT.match(line)) and not cells.SPREADSHEET_ERROR.match(line.lstrip())
 
 
 def split_cells(line: str, separator: str) -> list[str]:
@@ -45,6 +45,23 @@ def split_cells(line: str, separator: str) -> list[str]:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
         return []
+
+
+def header_cells(line: str, separator: str, width: int) -> list[str]:
+    """The names in a header. One in a comment counts only if it has a name for each column."""
+    if comment := _COMMENT.match(line):
+        rest = re.sub(r"(?i)^\s*(columns|fields)\s*:", "", line[comment.end() :])
+        line = line if separator != " " and rest.startswith(separator) else rest
+        # np.savetxt writes the header as it was typed, whatever separates the numbers.
+        spellings = (_names(line, mark) for mark in (separator, *SEPARATORS))
+        return next((names for names in spellings if len(names) == width), [])
+    return _names(line, separator)
+
+
+def _names(line: str, separator: str) -> list[str]:
+    if separator == " ":  # a unit in brackets belongs to the name before it
+        line = re.sub(r"(?<=\w)\s+(?=[(\[])", "", line)
+    return [name.strip() for name in split_cells(line, separator)]
 
 
 def find_separator(lines: list[str], is_header: HeaderTest | None = None) -> str:
@@ -88,8 +105,9 @@ def read_sheet(
 ) -> Sheet:
     """Read a table of at most `limit` bytes, with its numbers spelled as Python spells them.
 
-    The header is the first of the widest rows that `is_header` knows, or else the first row. Titles
-    above it, comments, and empty rows and columns are left out.
+    The header is the first of the widest rows that `is_header` knows, or a comment above the
+    rows that it knows, or else the first row. Titles above it, comments, and
+    empty rows and columns are left out.
     """
     text = decode(read_bytes(path, limit))
     try:
@@ -105,7 +123,13 @@ def parse_sheet(
     top = [line for line in text.split("\n", _SAMPLE)[:_SAMPLE] if line.strip()]
     separator = find_separator(top, is_header)
     rows = list(_rows(text, separator))
-    return _sheet([Row(0, headings), *rows] if headings else rows, separator, is_header)
+    if headings:
+        rows.insert(0, Row(0, headings))
+    elif rows and is_header and not any(is_header(row.cells) for row in rows[:_SAMPLE]):
+        above = enumerate(text.split("\n", rows[0].line)[: rows[0].line - 1], 1)
+        comments = [Row(n, header_cells(line, separator, len(rows[0].cells))) for n, line in above]
+        rows[:0] = [row for row in comments if is_header(row.cells)][-1:]
+    return _sheet(rows, separator, is_header)
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:

@@ -12,6 +12,7 @@ SPELLINGS = {
     "tabs in utf-16": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "stated separator": "sep=|\n" + CLEAN.replace(",", "|"),
     "title and comments": "My design; 2nd try,,\n,,\n# sampled\n" + CLEAN + ",,\n\n",
+    "savetxt": "# density lifespan fitness\n" + CLEAN.partition("\n")[2],
     "margins": "".join(f", {line} ,\n" for line in CLEAN.splitlines()),
     "short row": CLEAN.replace(",\n", "\n"),
 }

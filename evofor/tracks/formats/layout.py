@@ -9,10 +9,10 @@ from itertools import islice
 
 from evofor.cells import is_missing, is_number, is_value
 from evofor.delimited import (
-    COMMENT,
     SEPARATORS,
     HeaderTest,
     find_separator,
+    header_cells,
     is_comment,
     split_cells,
 )
@@ -80,22 +80,6 @@ def find_layout(text: bytes, wanted: list[str], separator: str | None) -> Layout
     return _layout(lines, separator, is_header)
 
 
-def _names(line: str, separator: str, width: int) -> list[str]:
-    if comment := COMMENT.match(line):
-        rest = re.sub(r"(?i)^\s*(columns|fields)\s*:", "", line[comment.end() :])
-        line = line if separator != " " and rest.startswith(separator) else rest
-        # np.savetxt writes the header as it was typed, whatever separates the numbers.
-        spellings = (_split_names(line, mark) for mark in (separator, *SEPARATORS))
-        return next((names for names in spellings if len(names) == width), [])
-    return _split_names(line, separator)
-
-
-def _split_names(line: str, separator: str) -> list[str]:
-    if separator == " ":  # a unit in brackets belongs to the name before it
-        line = re.sub(r"(?<=\w)\s+(?=[(\[])", "", line)
-    return [name.strip() for name in split_cells(line, separator)]
-
-
 def _layout(lines: list[tuple[int, str]], separator: str, is_header: HeaderTest) -> Layout:
     rows = [split_cells(line, separator) for _, line in lines]
     data = [i for i, row in enumerate(rows) if len(list(islice(filter(is_number, row), 2))) > 1]
@@ -107,7 +91,7 @@ def _layout(lines: list[tuple[int, str]], separator: str, is_header: HeaderTest)
     width = Counter(len(rows[i]) for i in data[len(data) // 4 :]).most_common(1)[0][0]
     is_data = set(data)
     headers = {
-        i: _names(lines[i][1], separator, width) for i in range(data[-1]) if i not in is_data
+        i: header_cells(lines[i][1], separator, width) for i in range(data[-1]) if i not in is_data
     }
     if known := [i for i, names in headers.items() if is_header(names)]:
         # Of several, the one as wide as the data; a comment only if nothing else will do.
