@@ -48,6 +48,7 @@ class Table:
     remarks: dict[str, list[int]] = field(default_factory=dict)  # on odd lines, by their numbers
     headings: list[Heading] = field(init=False)
     _columns: dict[int, Column] = field(default_factory=dict)
+    _codes: dict[int, tuple[Codes, list[str]]] = field(default_factory=dict)
     _written: set[int] = field(default_factory=set)  # the columns that were fetched as written
 
     def __post_init__(self) -> None:
@@ -76,10 +77,13 @@ class Table:
 
     def codes(self, column: int) -> tuple[Codes, list[str]]:
         """Each row's index into the column's distinct cells, and those without outer spaces."""
-        self.load([], [column])
-        codes, distinct = pd.factorize(self._columns[column], use_na_sentinel=False)
-        merged, words = pd.factorize(np.array(list(map(str.strip, spelled(distinct))), object))
-        return merged[codes], words.tolist()
+        if column not in self._codes:
+            self.load([], [column])
+            codes, distinct = pd.factorize(self._columns[column])
+            words = [word.strip() for word in spelled(distinct)] + [""]  # the last is for NaN
+            merged, words = pd.factorize(np.array(words if codes.min() < 0 else words[:-1], object))
+            self._codes[column] = merged[codes], list(words)
+        return self._codes[column]
 
     def some_distinct(self, column: int) -> list[str]:
         self.load([column])

@@ -9,7 +9,6 @@ from itertools import islice
 
 from evofor.cells import is_missing, is_number, is_value
 from evofor.delimited import (
-    SEPARATORS,
     HeaderTest,
     find_separator,
     header_cells,

@@ -227,9 +227,12 @@ def _words(row: list[str]) -> list[str]:
 
 def _single_spaces(text: bytes, layout: Layout) -> bytes:
     """The text with one space between cells, and none around a line."""
-    found = np.frombuffer(text.replace(b"\t", b" ").replace("\xa0".encode(), b" "), np.uint8)
-    after_gap = np.roll((found == _SPACE) | (found == _NEWLINE), 1)
-    text = found[~(after_gap & (found == _SPACE))].tobytes().replace(b" \n", b"\n")
+    text = text.replace(b"\t", b" ")
+    text = text if text.isascii() else text.replace("\xa0".encode(), b" ")
+    found = np.frombuffer(text, np.uint8)
+    gaps = (found == _SPACE) | (found == _NEWLINE)
+    if (after_gap := gaps & np.roll(gaps, 1)).any():
+        text = found[~after_gap | (found == _NEWLINE)].tobytes().replace(b" \n", b"\n")
     return DATE_THEN_TIME.sub(r"\1T", text.decode()).encode() if layout.joins_dates else text
 
 

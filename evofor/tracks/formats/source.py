@@ -70,10 +70,11 @@ def utf8_text(data: bytes, encoding: str | None, notes: Notes) -> bytes:
             text, guess = _decode_legacy(data.removeprefix(codecs.BOM_UTF8))
             notes.append(f"not UTF-8, so read as {guess}; if names look wrong, give --encoding")
             data = text.encode()
-    text = decode(data)
-    if len(re.findall("[\1-\10\16-\32]", text[:4096])) > 40:
+    if not data.isascii() or any(odd in data for odd in (b"\r", b"\0", b"\x1a")):
+        data = decode(data).replace("\0", "").encode()
+    if len(re.findall(b"[\1-\10\16-\32]", data[:4096])) > 40:
         raise InputError("neither a text table nor another format that evofor reads; export CSV")
-    return text.replace("\0", "").encode()
+    return data
 
 
 def _decode_legacy(data: bytes) -> tuple[str, str]:

@@ -55,8 +55,8 @@ def clock_seconds(values: Floats, form: str) -> tuple[Floats, int]:
 
 def likely_clocks(values: Floats) -> list[str]:
     """The formats that explain why these numbers always skip from 59 to 00, hours first."""
-    top = values[:1000]
-    if (top % 100 >= 60).any() and (np.round(top * 100, 6) % 100 >= 60).any():
+    some = np.append(values[:1000], values[:: len(values) // 997 + 1])
+    if (some % 100 >= 60).any() and (np.round(some * 100, 6) % 100 >= 60).any():
         return []  # as for most columns, which then need no sorting
     known = np.unique(values[np.isfinite(values)])
     if len(known) < 5 or known[0] < 0:

@@ -73,7 +73,7 @@ def own_clock(
         if off.mean() > 3 * MAX_DROPPED and len(off) > 10:  # a stray spoils two intervals
             continue
         if off.any():
-            kept = np.array(_without_strays(times.tolist(), step, jitter))
+            kept = np.array(_without_strays(times.tolist(), off.tolist(), step, jitter))
             if len(kept) < (1 - MAX_DROPPED) * len(times):
                 continue
             between = np.diff(times[kept])
@@ -91,7 +91,7 @@ def own_clock(
     return frames, best[2]
 
 
-def _without_strays(times: list[float], step: float, jitter: float) -> list[int]:
+def _without_strays(times: list[float], off: list[bool], step: float, jitter: float) -> list[int]:
     """The points that are a whole number of steps after the one kept before them."""
 
     def fit(start: int, stop: int) -> tuple[int, float]:
@@ -102,13 +102,15 @@ def _without_strays(times: list[float], step: float, jitter: float) -> list[int]
 
     # A first point that is itself off the clock would cost those after it.
     stray = len(times) > 2 and not fit(0, 1)[0] and not fit(0, 2)[0] and fit(1, 2)[0]
-    kept, last = [1 if stray else 0], (0, 0.0)
+    kept = [1 if stray else 0]
     for i in range(kept[0] + 1, len(times)):
-        if (new := fit(kept[-1], i))[0]:
+        fits = not off[i - 1] if kept[-1] == i - 1 else fit(kept[-1], i)[0]
+        if fits:
             kept.append(i)
-            last = new
-        elif len(kept) > 1 and (new := fit(kept[-2], i))[0] == last[0] and new[1] < last[1]:
-            kept[-1], last = i, new  # nearer to the same tick
+        elif len(kept) > 1:
+            old, new = fit(kept[-2], kept[-1]), fit(kept[-2], i)
+            if new[0] == old[0] and new[1] < old[1]:
+                kept[-1] = i  # nearer to the same tick
     return kept
 
 
@@ -126,5 +128,7 @@ def mean_step(intervals: Floats, step: float) -> float:
 def shortest_decimal(value: float, error: float) -> float:
     """The shortest decimal within `error` of the value, and within 1% in any case."""
     error = min(error + 1e-12 * value, 0.01 * value)
-    decimals = (float(f"{value:.{digits}g}") for digits in range(1, 18))
-    return next(decimal for decimal in decimals if abs(decimal - value) <= error)
+    for digits in range(1, 17):
+        if abs((decimal := float(f"{value:.{digits}g}")) - value) <= error:
+            return decimal
+    return float(value)
