@@ -6,65 +6,81 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("cython_src")
+HEADERS = sorted(str(header) for header in SOURCES.rglob("*.h"))
+# Cython's memoryview runtime, of which every module would otherwise compile its own copy.
+RUNTIME = "_runtime"
 # EVOFOR_CHECKED=1 turns bounds checks on and builds under AddressSanitizer and UBSan.
 CHECKED = os.environ.get("EVOFOR_CHECKED") == "1"
-SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
+SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g"] if CHECKED else []
 # Results must not depend on the machine: no fused contraction, and no -march=native.
-FLAGS = ["-O1", "-g"] if CHECKED else ["-O3", "-g0"]
-FLAGS += ["-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-pthread", *SANITIZE]
+FLAGS = ["-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-pthread", "-g0"]
 # A module named NAME_avx2 or NAME_avx512 is imported only on a processor that has the extension.
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512vl", "-mavx512dq", "-mavx512bw", "-mavx512cd"]
 X86_FLAGS = {"avx2": AVX2, "avx512": AVX512}
-RUNTIME, RUNTIME_FLAGS = "evofor._native._runtime", ["-O1"]
+
+# Most of the compiler's time goes to code that talks to Python, where no run spends its own. So
+# Cython's shortcuts through the interpreter are off, and modules of little else get -O1.
+SHORTCUTS = ["CYTHON_USE_PYLONG_INTERNALS", "CYTHON_UNPACK_METHODS", "CYTHON_FAST_THREAD_STATE"]
+LIGHT = {RUNTIME, "crew", "fitness", "landscapes", "packing", "walker"}
+
+
+def vector_flags(source: Path) -> list[str]:
+    return X86_FLAGS.get(source.stem.rpartition("_")[2], [])
+
+
+def extension(source: Path) -> Extension:
+    effort = "-O1" if CHECKED or source.stem in LIGHT else "-O3"
+    plain = [f"-D{shortcut}=0" for shortcut in SHORTCUTS]
+    return Extension(
+        f"evofor._native.{source.stem}",
+        [str(source)],
+        include_dirs=[str(source.parent)],
+        depends=HEADERS,
+        extra_compile_args=[effort, *FLAGS, *plain, *vector_flags(source), *SANITIZE],
+        extra_link_args=["-pthread", *SANITIZE],
+    )
 
 
 def extensions() -> list[Extension]:
     on_x86 = platform.machine().lower() in ("x86_64", "amd64")
-    headers = sorted(str(header) for header in SOURCES.rglob("*.h"))
-    # Without it, every module would compile its own copy of Cython's memoryview runtime.
-    found = [
-        Extension(
-            RUNTIME,
-            ["build/cython/_runtime.c"],
-            extra_compile_args=FLAGS + RUNTIME_FLAGS,
-            extra_link_args=SANITIZE,
-        )
-    ]
-    for source in sorted(SOURCES.rglob("*.pyx")):
-        vector_flags = X86_FLAGS.get(source.stem.rpartition("_")[2], [])
-        if on_x86 or not vector_flags:
-            found.append(
-                Extension(
-                    f"evofor._native.{source.stem}",
-                    [str(source)],
-                    include_dirs=[str(source.parent)],
-                    depends=headers,
-                    extra_compile_args=FLAGS + vector_flags,
-                    extra_link_args=["-pthread", *SANITIZE],
-                )
-            )
-    return found
+    sources = [path for path in sorted(SOURCES.rglob("*.pyx")) if on_x86 or not vector_flags(path)]
+    # Cython writes the runtime's source itself, under this name in its build folder.
+    return [extension(source) for source in (Path(f"{RUNTIME}.c"), *sources)]
+
+
+class BuildKernels(build_ext):
+    def run(self) -> None:
+        kind = "checked kernels" if CHECKED else "kernels"
+        print(f"Compiling evofor's {kind}: {len(self.extensions)} modules of C", flush=True)
+        super().run()
 
 
 setup(
     packages=[*find_packages(include=["evofor", "evofor.*"]), "evofor.campaigns"],
     package_dir={"evofor": "evofor", "evofor.campaigns": "campaigns"},
-    package_data={"": ["py.typed", "*.pyi", "*.toml", "*.html", "*.css", "*.j2", "*.npz", "*.ttf"]},
+    package_data={
+        "": ["py.typed", "*.pyi", "*.toml", "*.html", "*.css", "*.j2", "*.npz", "*.ttf"],
+    },
     ext_modules=cythonize(
         extensions(),
         build_dir="build/checked" if CHECKED else "build/cython",
         include_path=[str(SOURCES), str(SOURCES / "walker")],
-        shared_utility_qualified_name=RUNTIME,
+        shared_utility_qualified_name=f"evofor._native.{RUNTIME}",
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,
             "initializedcheck": CHECKED,
             "wraparound": False,
             "cdivision": True,
+            "binding": False,
+            "auto_pickle": False,
+            "optimize.unpack_method_calls": False,
         },
     ),
+    cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )
