@@ -1,7 +1,8 @@
-"""The walker on one core: against the Numba yardstick, and as the problem grows."""
+"""The walker on one core: against the Numba yardstick, under each rule, and as it grows."""
 
 import os
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -14,6 +15,7 @@ import evofor
 from evofor.model.breeding import founders
 from evofor.model.habitat import Habitat
 from evofor.model.vector import VARIABLE, supported_paths
+from evofor.rules.genome import TRAITS
 
 CASES = np.load(Path(__file__).parent / "baseline/cases.npz")
 NAMES = ("uniform", "levy2", "levy3", "uniform_sparse", "levy3_sparse")
@@ -43,9 +45,53 @@ def against_yardstick() -> None:
         cells = (f"{cost[path]:.1f} ({speedups[name][path]:.1f}×)".rjust(16) for path in paths)
         print(f"{name:<24}{cost['numba']:8.0f}", *cells, flush=True)
     for path in paths:
-        ratios, chosen = [speedups[name][path] for name in NAMES], path == paths[0]
-        print_ratio(f"{path}: least speed-up", min(ratios), at_least=4 if chosen else None)
-        print_ratio(f"{path}: geometric mean", geometric_mean(ratios), 12 if chosen else None)
+        ratios, chosen = [speedups[name][path] for name in NAMES], path != "portable"
+        print_ratio(f"{path}: least speed-up", min(ratios), at_least=4.5 if chosen else None)
+        print_ratio(f"{path}: geometric mean", geometric_mean(ratios), 18 if chosen else None)
+
+
+def update_costs(name: str, configs: dict[str, evofor.Config]) -> dict[str, float]:
+    """Seconds an update with a case's genomes. A second mode has the lists of another agent."""
+    contenders, updates = {}, {}
+    for rule, config in configs.items():
+        lists = np.resize(CASES[f"{name}_genomes"], (config.population, len(TRAITS), 30))
+        genomes = np.concatenate([lists, lists[::-1]][: config.modes], axis=1, dtype=np.int16)
+        odds = [0.3 if chance is None else chance for chance in config.fixed_chances]
+        chances = np.tile(odds, (config.population, config.modes, 1))
+        habitat = Habitat(CASES[f"{name}_landscape"], config)
+        contenders[rule] = partial(habitat.live, genomes, 0, chances=chances)
+        updates[rule] = config.population * config.lifespan
+    return {rule: time / updates[rule] for rule, time in best_seconds(contenders, 8).items()}
+
+
+def under_each_rule() -> None:
+    rules: dict[str, tuple[dict[str, Any], float | None]] = {
+        "random ties": ({"cue_ties": "random"}, 1.5),
+        "wrap_sensing": ({"wrap_sensing": True}, 1.5),
+        "cue_radius 2": ({"cue_radius": 2}, 1.5),
+        "regrowth 50": ({"regrowth": 50}, None),
+        "two modes": ({"modes": 2}, 1.4),
+        "groups of 20, joining": ({"group_size": 20, "p_join": 0.3}, 2.5),
+    }
+    for name in ("uniform", "levy3"):
+        for radius in (CONFIG.cue_radius, 2):
+            base = CONFIG.replace(cue_radius=radius)
+            configs = {rule: base.replace(**keys) for rule, (keys, _) in rules.items()}
+            changed = {rule: config for rule, config in configs.items() if config.differences(base)}
+            cost = update_costs(name, changed | {"default": base})
+            print(f"time of an update over the default walker's: {name}, cue_radius {radius}")
+            for rule in changed:
+                print_ratio(rule, cost[rule] / cost["default"], at_most=rules[rule][1])
+        groups = {
+            f"{size:,}": CONFIG.replace(
+                population=max(size, 40), group_size=size, p_join=0.3, lifespan=2000
+            )
+            for size in (2, 20, 200, 2000)
+        }
+        cost = update_costs(name, groups)
+        print(f"time of an update as groups grow: {name}")
+        for small, large in pairwise(groups):
+            print_ratio(f"{large} over {small}", cost[large] / cost[small], at_most=3)
 
 
 def as_it_grows() -> None:
@@ -76,4 +122,5 @@ def as_it_grows() -> None:
 if __name__ == "__main__":
     print_machine()
     against_yardstick()
+    under_each_rule()
     as_it_grows()

@@ -62,7 +62,7 @@ cdef inline void break_close_ties(
     while agents:
         k = take_lowest(&agents)
         rank = draw_below(&flock.chance[k], count_bits(flock.ties[k]))
-        flock.aim[k] = &habitat.close[ranked_bit(flock.ties[k], rank)]
+        flock.aim[k] = habitat.turns - BLOCK + ranked_bit(flock.ties[k], rank)
 
 
 cdef inline uint64_t stay_adrift(

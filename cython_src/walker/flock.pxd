@@ -95,7 +95,8 @@ ctypedef struct Herd:
     Pair* meals                   # a ring of the last `regrowth` updates: bytes, and the bits eaten
     Feeders listed
     Feeders banded
-    int band_bits                 # a band is 2 ^ band_bits wide; -1 if there are no bands
+    int feeders
+    int band_bits                 # a band is 2 ^ band_bits wide
     int count
     int flock_count
 

@@ -8,27 +8,36 @@ ctypedef struct Mates:  # the nearest so far in each lane
     rows rank
 
 
-cdef void eat(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
-    """Mark the endpoints of agents that eat apart, each group's in turn from member t on."""
-    cdef const uint8_t* food = habitat.food
-    cdef uint32_t size = habitat.group_size, opener = t % size, place = opener, first = 0
-    cdef uint32_t member, bit, meal, k
-    cdef Flock* flocks = herd.flocks
-    cdef Flock* flock
+cdef inline void eat_in_turn(
+    const uint8_t* food, Flock* flock, int64_t first, int64_t end, int64_t apart
+) noexcept nogil:
+    cdef uint32_t bit, meal, before
     cdef uint8_t* gone
     cdef uint8_t* seen
-    cdef int64_t at
-    for _ in range(herd.count):
-        member = first + place
-        flock, k = &flocks[member // FLOCK], member % FLOCK
+    cdef int64_t at, k = first
+    while k < end:
         at, bit = flock.place[k].first, flock.bit[k]
         gone, seen = flock.gone[k] + at, flock.seen[k] + at
-        meal = bit & food[at] & ~gone[0]
-        flock.found[k] = Pair(meal, bit & ~seen[0])
+        meal, before = bit & food[at] & ~gone[0], seen[0]
+        flock.found[k] = Pair(meal, bit & ~before)
         gone[0] |= meal
-        seen[0] |= bit
-        place = place + 1 if place + 1 < size else 0
-        first += size if place == opener else 0
+        seen[0] = before | bit
+        k += apart
+
+
+cdef void eat(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
+    """Mark the endpoints of agents that eat apart, each group's in turn from member t on."""
+    cdef int size = habitat.group_size, opener = t % size, place, f
+    cdef Flock* flocks = herd.flocks
+    if herd.count > size:  # several groups in one flock take each turn together
+        for place in range(opener, opener + size):
+            eat_in_turn(habitat.food, flocks, place if place < size else place - size, herd.count,
+                        size)
+        return
+    for f in range(opener // FLOCK, herd.flock_count):
+        eat_in_turn(habitat.food, &flocks[f], max(opener - f * FLOCK, 0), flocks[f].count, 1)
+    for f in range(opener // FLOCK + 1):
+        eat_in_turn(habitat.food, &flocks[f], 0, min(opener - f * FLOCK, FLOCK), 1)
 
 
 cdef inline void regrow(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
@@ -54,6 +63,7 @@ cdef inline void survey(const Habitat* habitat, Flock* flock) noexcept nogil:
     cdef int64_t stride = habitat.stride, k
     for k in range(flock.count):
         fetch_strips(food, flock.gone[k], stride, flock, k)
+        look_up_genes(flock, k)
 
 
 cdef void list_feeders(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
@@ -74,7 +84,7 @@ cdef void list_feeders(const Habitat* habitat, Herd* herd, int t) noexcept nogil
                 group_end[0] = count
                 group_end += 1
                 place = 0
-    herd.band_bits = -1
+    herd.feeders = count
     if count > FEW_FEEDERS:
         band_feeders(habitat, herd, count)
 
@@ -102,7 +112,7 @@ cdef void band_feeders(const Habitat* habitat, Herd* herd, int count) noexcept n
 
 cdef inline void look_at_feeders(
     const Habitat* habitat, const Feeders* feeders, int first_bin, int last_bin, Pair site,
-    Mates* mates,
+    Mates* mates, bint in_order,
 ) noexcept nogil:
     cdef int64_t end = feeders.before[last_bin + 1], at
     cdef rows own = all_rows(site.first << 16 | site.second), offset, outside, square, rank, nearer
@@ -123,9 +133,9 @@ cdef inline void look_at_feeders(
         )
         square = square & NOTHING
         rank = load_rows(feeders.ranks + at)
-        nearer = rows_above(mates.square, square) | (
-            rows_equal(mates.square, square) & rows_above(mates.rank, rank)
-        )
+        nearer = rows_above(mates.square, square)
+        if not in_order:
+            nearer = nearer | rows_equal(mates.square, square) & rows_above(mates.rank, rank)
         mates.square = lesser(mates.square, square)
         mates.rank = pick_rows(nearer, rank, mates.rank)
 
@@ -134,17 +144,14 @@ cdef void look_at_bands(
     const Habitat* habitat, const Herd* herd, Pair site, Mates* mates
 ) noexcept nogil:
     """Look at ever more bands on both sides, until the others cannot hold a nearer mate."""
-    cdef const Feeders* banded = &herd.banded
-    cdef int bits = herd.band_bits, last = habitat.size - 1, low, high, square
-    cdef int reach = <int>(habitat.size / sqrt(herd.listed.before[1])) + 1
+    cdef int bits = herd.band_bits, size = habitat.size, wraps = habitat.wrap_sensing
+    cdef int reach = <int>(size / sqrt(herd.feeders)) + 1, low, high, image, square
     while True:
         reach = min(reach, habitat.join_radius)
         low, high = site.first - reach, site.first + reach
-        look_at_feeders(habitat, banded, max(low, 0) >> bits, min(high, last) >> bits, site, mates)
-        if habitat.wrap_sensing and low < 0:
-            look_at_feeders(habitat, banded, (low + last + 1) >> bits, last >> bits, site, mates)
-        if habitat.wrap_sensing and high > last:
-            look_at_feeders(habitat, banded, 0, (high - last - 1) >> bits, site, mates)
+        for image in range(-(wraps & (high >= size)), (wraps & (low < 0)) + 1):
+            look_at_feeders(habitat, &herd.banded, max(low + image * size, 0) >> bits,
+                            min(high + image * size, size - 1) >> bits, site, mates, False)
         square = least(mates.square)
         if reach == habitat.join_radius or square + 1LL < (reach + 1) * (reach + 1):
             return
@@ -168,12 +175,12 @@ cdef uint64_t join(
     while joining:
         k = take_lowest(&joining)
         mates.square, mates.rank = all_rows(NOTHING), all_rows(0)
-        if herd.band_bits >= 0:
+        if herd.feeders > FEW_FEEDERS:
             look_at_bands(habitat, herd, flock.site[k], &mates)
         else:
             if herd.count > habitat.group_size:
                 group = k // habitat.group_size
-            look_at_feeders(habitat, &herd.listed, group, group, flock.site[k], &mates)
+            look_at_feeders(habitat, &herd.listed, group, group, flock.site[k], &mates, True)
         square = least(mates.square)
         chosen[k] = least(mates.rank | ~rows_equal(mates.square, all_rows(square)))
         joined |= <uint64_t>(square != NOTHING) << k

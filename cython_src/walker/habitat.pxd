@@ -18,6 +18,7 @@ cdef extern from *:
 cdef enum:
     MARGIN = 32
     TILE_BITS = 4  # clearance is kept for tiles of 16 × 16 sites
+    BLOCK = 64     # the 8 × 8 sites around an agent
     NEAR = 16      # the near search takes offsets from -NEAR to NEAR - 1
 
 # The sites of an 8 × 8 block that lie less than 4 from its site (4, 4) are at eight distances.
@@ -35,7 +36,7 @@ ctypedef struct Habitat:
     const uint8_t* food           # the undepleted plane, from its origin
     const int64_t* food_before    # for each x, the resources at a smaller x; size + 1 entries
     const uint8_t* clearance      # for each tile, how many tiles away the nearest resource is
-    const Heading* turns
+    const Heading* turns          # before them lie the headings towards a block's sites
 
     uint64_t seed
     int lifespan
@@ -51,5 +52,4 @@ ctypedef struct Habitat:
 
     CloseRings close_rings
     uint8_t near_squares[2 * NEAR]     # dx² of each row of the near search; 255 beyond the window
-    Heading close[64]                  # the heading towards each site of an 8 × 8 block
-    Heading near[2 * NEAR][2 * NEAR]   # and towards each site of the near search
+    Heading near[2 * NEAR][2 * NEAR]   # the heading towards each site of the near search

@@ -87,7 +87,6 @@ typedef words flags;
 #define pick(f, a, b) ((words)_mm256_blendv_pd((__m256d)(b), (__m256d)(a), (__m256d)(f)))
 #define one_more(f, v) ((v) - (f))
 #define flag_bits(f) ((uint64_t)_mm256_movemask_pd((__m256d)(f)))
-#define bit_flags(bits) is_zero(~all_words(bits) & ((words){1, 2, 4, 8}))
 #define low_product(a, b) ((words)_mm256_mul_epu32(X(a), X(b)))
 #define lesser(a, b) ((rows)_mm256_min_epu32(X(a), X(b)))
 #define greater(a, b) ((rows)_mm256_max_epu32(X(a), X(b)))
@@ -96,6 +95,12 @@ typedef words flags;
 #define firsts(a, b) ((reals)_mm256_unpacklo_pd(a, b))
 #define seconds(a, b) ((reals)_mm256_unpackhi_pd(a, b))
 #define every_other_pair(p) ((reals)_mm256_loadu2_m128d((p)[2], (p)[0]))
+INLINE flags bit_flags(uint64_t bits) {
+#define FOUR(c, d) {0, 0, c, d}, {-1, 0, c, d}, {0, -1, c, d}, {-1, -1, c, d}
+    static const int64_t masks[16][4] __attribute__((aligned(32))) = {
+        FOUR(0, 0), FOUR(-1, 0), FOUR(0, -1), FOUR(-1, -1)};
+    return load_words(masks[bits & 15]);
+}
 INLINE uint32_t least(rows v) {
     __m128i best = _mm_min_epu32(_mm256_castsi256_si128(X(v)), _mm256_extracti128_si256(X(v), 1));
     best = _mm_min_epu32(best, _mm_shuffle_epi32(best, 0x4E));

@@ -62,6 +62,7 @@ cdef extern from "panels.h" nogil:
     panel bytes_equal(panel, panel)
     panel bytes_above(panel, panel)
     panel lesser_bytes(panel, panel)
+    panel capped_sum(panel, panel)
     panel zeros_below(panel)
     panel zeros_above(panel)
     panel small_squares(panel)

@@ -11,7 +11,7 @@ from libc.stdint cimport (
 from libc.string cimport memset
 
 from flock cimport *
-from habitat cimport NEAR, TILE_BITS, CloseRings, Habitat
+from habitat cimport BLOCK, NEAR, TILE_BITS, CloseRings, Habitat
 from lanes cimport *
 from streams cimport (
     CHANCE, DECISIONS, GOLDEN, MIX_1, MIX_2, MODES, Heading, draw_below, draw_heading, open_stream,
@@ -107,11 +107,7 @@ cdef void set_out(
         flock.now = flock.modes[0]
         for k from 0 <= k < flock.count by LANES:
             locate(all_words(habitat.stride), flock, k, load_words(&flock.site[k]))
-            draw(all_words(job.length), flock, k)
-        for k in range(flock.count):
-            look_up_genes(flock, k)
-            if not eats_apart(habitat):
-                visit(habitat.food, habitat.stride, flock, k, True)
+        draw(flock)
 
 
 cdef inline void record(const Job* job, Flock* flock, int64_t lifespan, int t) noexcept nogil:
@@ -150,22 +146,14 @@ cdef inline void update(
     const Habitat* habitat, const Job* job, Herd* herd, Flock* flock
 ) noexcept nogil:
     cdef uint64_t joining = choose(habitat, flock) if habitat.modes > 1 or job.joining else 0
-    cdef Cued cued
-    if habitat.modes > 1:
-        cued = decide(habitat, flock, sensing=True, one_mode=False)
-    elif job.sensing:
-        cued = decide(habitat, flock, sensing=True, one_mode=True)
-    else:
-        cued = decide(habitat, flock, sensing=False, one_mode=True)
-    cdef uint64_t joined = join(habitat, herd, flock, joining, cued.all) if joining else 0
+    cdef Cued cued = decide(habitat, flock, True) if job.sensing else decide(habitat, flock, False)
+    draw(flock)
+    cdef uint64_t joined = 0
+    if joining and herd.feeders:
+        joined = join(habitat, herd, flock, joining, cued.all)
     if cued.all:
         follow_cue(habitat, flock, Cued(cued.all & ~joined, cued.unsettled & ~joined))
-    if eats_apart(habitat):
-        move(habitat, flock, cued.all | joined, visiting=False, sensing=False)
-    elif job.sensing:
-        move(habitat, flock, cued.all, visiting=True, sensing=True)
-    else:
-        move(habitat, flock, 0, visiting=True, sensing=False)
+    move(habitat, flock, cued.all | joined)
 
 
 cdef void live(
@@ -187,6 +175,12 @@ cdef void live(
             flock = &herd.flocks[f]
             if eats_apart(habitat):
                 survey(habitat, flock)
+            elif habitat.modes > 1:
+                visit(habitat, flock, sensing=True, one_mode=False)
+            elif job.sensing:
+                visit(habitat, flock, sensing=True, one_mode=True)
+            else:
+                visit(habitat, flock, sensing=False, one_mode=True)
             look_ahead(habitat, flock, t)
             if herd.trail:
                 for k in range(flock.count):

@@ -4,7 +4,7 @@ from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from habitat cimport MARGIN, NEAR, TILE_BITS, Habitat
+from habitat cimport BLOCK, MARGIN, NEAR, TILE_BITS, Habitat
 from streams cimport Heading, towards
 
 import numpy as np
@@ -80,7 +80,7 @@ cdef void spread_clearance(uint8_t[:, ::1] tiles) noexcept nogil:
             i += step
 
 
-cdef void tabulate_offsets(Habitat* habitat) noexcept:
+cdef void tabulate_offsets(Habitat* habitat, Heading* close) noexcept:
     cdef int k, dx, dy, bit, rank, square
     for dx in range(-NEAR, NEAR):
         habitat.near_squares[NEAR + dx] = min(dx * dx, 255) if abs(dx) <= habitat.radius else 255
@@ -88,10 +88,10 @@ cdef void tabulate_offsets(Habitat* habitat) noexcept:
             if dx or dy:
                 habitat.near[NEAR + dx][NEAR + dy] = towards(dx, dy)
     for rank, square in enumerate((1, 2, 4, 5, 8, 9, 10, 13)):
-        for k in range(64):
+        for k in range(BLOCK):
             dx, dy = k // 8 - 4, k % 8 - 4
             if dx * dx + dy * dy == square and max(dx, -dx, dy, -dy) <= habitat.radius:
-                habitat.close[k] = towards(dx, dy)
+                close[k] = towards(dx, dy)
                 habitat.close_rings.sites |= 1ULL << k
                 for bit in range(3):
                     habitat.close_rings.nearer[bit] |= <uint64_t>(~rank >> bit & 1) << k
@@ -108,7 +108,7 @@ cdef class PackedHabitat:
     cdef readonly object capsule
 
     def __cinit__(self, const uint8_t[:, ::1] landscape not None,
-                  const double[:, ::1] turns not None, config):
+                  turns, config):
         cdef Habitat* habitat = &self.state
         cdef int size = config.size, x
         if not size == landscape.shape[0] == landscape.shape[1]:
@@ -123,11 +123,12 @@ cdef class PackedHabitat:
         cdef uint8_t[::1] food = np.zeros(habitat.plane_bytes, np.uint8)
         cdef int64_t[::1] before = np.zeros(size + 1, np.int64)
         cdef uint8_t[:, ::1] clearance = np.full((habitat.tiles, habitat.tiles), 255, np.uint8)
-        self.arrays = food, before, clearance, turns
+        cdef double[:, ::1] headings = np.concatenate([np.zeros((BLOCK, 2)), turns])
+        self.arrays = food, before, clearance, headings
         habitat.food = &food[habitat.origin]
         habitat.food_before = &before[0]
         habitat.clearance = &clearance[0, 0]
-        habitat.turns = <const Heading*>&turns[0, 0]
+        habitat.turns = <const Heading*>&headings[BLOCK, 0]
         with nogil:
             for x in range(size):
                 before[x + 1] = before[x] + pack_row(
@@ -147,5 +148,5 @@ cdef class PackedHabitat:
         habitat.random_ties = config.cue_ties == "random"
         habitat.stop_on_encounter = config.stop_on_encounter
         habitat.wrap_sensing = config.wrap_sensing
-        tabulate_offsets(habitat)
+        tabulate_offsets(habitat, <Heading*>&headings[0, 0])
         self.capsule = PyCapsule_New(habitat, b"Habitat", NULL)

@@ -25,6 +25,7 @@ typedef uint8_t panel VECTOR_OF(PANEL);
 #define lesser_bytes(a, b) ((panel)_mm256_min_epu8(Y(a), Y(b)))
 #define panel_bits(v) ((uint32_t)_mm256_movemask_epi8(Y(v)))
 #define look_up(v, ...) ((panel)_mm256_shuffle_epi8(Y(((panel){__VA_ARGS__, __VA_ARGS__})), Y(v)))
+#define capped_sum(a, b) ((panel)_mm256_adds_epu8(Y(a), Y(b)))
 #define small_squares(v) look_up(v, 0, 1, 4, 9, 16, 25, 36, 49, 64, 81, 100, 121, 144, 169, 196, 225)
 INLINE panel zeros_below(panel v) {
     return lesser_bytes(look_up(v & 15, 8, 0, 1, 0, 2, 0, 1, 0, 3, 0, 1, 0, 2, 0, 1, 0),
@@ -46,6 +47,7 @@ INLINE panel lesser_bytes(panel a, panel b) {
     panel second = bytes_above(a, b);
     return (second & b) | (~second & a);
 }
+INLINE panel capped_sum(panel a, panel b) { return lesser_bytes(a, ~b) + b; }
 INLINE uint32_t panel_bits(panel v) {
     words tops = (words)(v & 0x80);
     return tops[0] * 0x0002040810204081ULL >> 56 | tops[1] * 0x0002040810204081ULL >> 56 << 8;

@@ -71,7 +71,7 @@ cdef inline const Heading* sense_near(
         above |= <uint64_t>panel_bits(bytes_equal(gap, sides.above)) << row
         gap = gap - all_bytes(BIAS)
         across = load_panel(&habitat.near_squares[row])
-        square = lesser_bytes(small_squares(gap) | bytes_above(gap, farthest), ~across) + across
+        square = capped_sum(small_squares(gap), across) | ~bytes_equal(lesser_bytes(gap, farthest), gap)
         best = lesser_bytes(best, square)
         store_panel(&gaps[row], gap)
         store_panel(&squares[row], square)

@@ -1,9 +1,8 @@
 # The passes of one update over a flock.
 #
 # One agent alone is a chain of dependent loads and unpredictable branches. A flock has neither:
-# each pass is a short loop over independent agents in vector lanes, where a choice is a mask.
-# What must go agent by agent, such as reading the map, follows one vector behind in the same loop,
-# and so keeps the processor's scalar units busy at the same time.
+# each pass is a short loop over independent agents, in vector lanes unless it touches the map,
+# and a choice is a mask.
 
 # Sets of a flock's agents, a bit each.
 ctypedef struct Cued:
@@ -20,14 +19,18 @@ cdef inline words draw_words(uint64_t* streams) noexcept nogil:
     return word ^ (word >> 31)
 
 
-cdef inline void draw(words length, Flock* flock, int64_t k) noexcept nogil:
-    """Split one random word a lane into three loci and the lot for the cue."""
-    cdef words word = draw_words(&flock.decisions[k]), step = low_product(word >> 32, length)
-    cdef words turn = low_product(low_product(word, all_words(GOLDEN >> 32)), length)
-    store_words(&flock.loci[STEP][k], step)
-    store_words(&flock.loci[SPEED][k], low_product(step, length) + (length << 32))
-    store_words(&flock.loci[TURN][k], turn + (length << 33))
-    store_words(&flock.cue_lot[k], word & LOW)
+cdef inline void draw(Flock* flock) noexcept nogil:
+    """Split one random word an agent into three loci and the lot for the cue."""
+    cdef words length = all_words(flock.length), word, step, turn
+    cdef int64_t count = flock.count, k
+    for k from 0 <= k < count by LANES:
+        word = draw_words(&flock.decisions[k])
+        step = low_product(word >> 32, length)
+        turn = low_product(low_product(word, all_words(GOLDEN >> 32)), length)
+        store_words(&flock.loci[STEP][k], step)
+        store_words(&flock.loci[SPEED][k], low_product(step, length) + (length << 32))
+        store_words(&flock.loci[TURN][k], turn + (length << 33))
+        store_words(&flock.cue_lot[k], word & LOW)
 
 
 cdef inline void look_up_genes(Flock* flock, int64_t k) noexcept nogil:
@@ -46,16 +49,22 @@ cdef inline void fetch_strips(
 
 
 cdef inline void visit(
-    const uint8_t* food, int64_t stride, Flock* flock, int64_t k, bint sensing
+    const Habitat* habitat, Flock* flock, bint sensing, bint one_mode
 ) noexcept nogil:
-    """Mark the endpoint of an agent that does not eat apart."""
-    cdef uint8_t* seen = flock.seen[k]
-    cdef int64_t at = flock.place[k].first
-    if sensing:
-        fetch_strips(food, seen, stride, flock, k)
-    cdef uint32_t bit = flock.bit[k], before = seen[at]
-    flock.found[k] = Pair(bit & ~before & food[at], bit & ~before)
-    seen[at] = before | bit
+    """Mark the endpoints of agents that do not eat apart, and fetch what a decision needs."""
+    cdef const uint8_t* food = habitat.food
+    cdef uint8_t* seen
+    cdef int64_t stride = habitat.stride, at, k
+    cdef uint32_t bit, before
+    for k in range(flock.count):
+        seen, at, bit = flock.seen[k], flock.place[k].first, flock.bit[k]
+        if sensing:
+            fetch_strips(food, seen, stride, flock, k)
+        if one_mode:  # or else the mode must be settled first
+            look_up_genes(flock, k)
+        before = seen[at]
+        flock.found[k] = Pair(bit & ~before & food[at], bit & ~before)
+        seen[at] = before | bit
 
 
 cdef inline void look_ahead(const Habitat* habitat, Flock* flock, int t) noexcept nogil:
@@ -69,6 +78,11 @@ cdef inline void look_ahead(const Habitat* habitat, Flock* flock, int t) noexcep
         prefetch(site)
         prefetch(site + stride)
         prefetch(site + 2 * stride)
+        if eats_apart(habitat):
+            site = flock.seen[k] + flock.place[k].first + aside
+            prefetch(site - stride)
+            prefetch(site)
+            prefetch(site + stride)
 
 
 cdef inline words kept_by_meals(const Habitat* habitat) noexcept nogil:
@@ -98,21 +112,14 @@ cdef inline words nearest_in_block(const CloseRings* rings, Flock* flock, int64_
     return block
 
 
-cdef inline Cued decide(
-    const Habitat* habitat, Flock* flock, bint sensing, bint one_mode
-) noexcept nogil:
-    """Begin a segment wherever one has ended, and aim it by a turn or at a close resource.
-
-    Then draw for the next update. With several modes, `choose` looks the genes up.
-    """
+cdef inline Cued decide(const Habitat* habitat, Flock* flock, bint sensing) noexcept nogil:
+    """Begin a segment wherever one has ended, and aim it by a turn or at a close resource."""
     cdef CloseRings rings = habitat.close_rings
-    cdef words turns = all_words(<uintptr_t>habitat.turns)
-    cdef words close = all_words(<uintptr_t>&habitat.close[0]), segment, aim, ties
+    cdef words turns = all_words(<uintptr_t>habitat.turns), segment, aim, ties
     cdef uint64_t following = 0, empty = 0
-    cdef int64_t count = flock.count, k, j
+    cdef int64_t count = flock.count, k
     cdef flags ended, cued
     cdef words kept = kept_by_meals(habitat)
-    cdef words length = all_words(flock.length)
     for k from 0 <= k < count by LANES:
         segment = segments_after(kept, flock, k)
         store_rows(&flock.blanks[k], load_rows(&flock.blanks[k])
@@ -120,7 +127,7 @@ cdef inline Cued decide(
         ended = is_zero(segment << 32)
         store_words(&flock.segment[k], pick(ended, load_words(&flock.genes[k]), segment))
         # Within a segment the aim is turn 0, which changes no bit of a heading.
-        aim = turns + (pick(ended, load_words(&flock.turn[k]), all_words(0)) << 4)
+        aim = pick(ended, load_words(&flock.turn[k]), all_words(0))
         if sensing:
             cued = ended & is_below(
                 load_words(&flock.cue_lot[k]), load_words(&flock.now.chances[CUE][k])
@@ -128,17 +135,10 @@ cdef inline Cued decide(
             store_words(&flock.cues[k], one_more(cued, load_words(&flock.cues[k])))
             ties = nearest_in_block(&rings, flock, k)
             store_words(&flock.ties[k], ties)
-            aim = pick(cued, close + (lowest_bits(ties) << 4), aim)
+            aim = pick(cued, lowest_bits(ties) - BLOCK, aim)
             following |= flag_bits(cued) << k
             empty |= flag_bits(is_zero(ties)) << k
-        store_words(&flock.aim[k], aim)
-        draw(length, flock, k)
-        if one_mode and k:
-            for j in range(LANES):
-                look_up_genes(flock, k - LANES + j)
-    if one_mode:
-        for k in range((count - 1) & -LANES, count):
-            look_up_genes(flock, k)
+        store_words(&flock.aim[k], turns + (aim << 4))
     return Cued(following, following & empty)
 
 
@@ -150,19 +150,15 @@ cdef inline void locate(words stride, Flock* flock, int64_t k, words site) noexc
     store_words(&flock.bit[k], all_words(1) << (site >> 32 & 7))
 
 
-cdef inline void move(
-    const Habitat* habitat, Flock* flock, uint64_t steered, bint visiting, bint sensing
-) noexcept nogil:
-    """Take up the aims, advance every agent by one update, and visit the endpoints if asked."""
+cdef inline void move(const Habitat* habitat, Flock* flock, uint64_t steered) noexcept nogil:
+    """Take up the aims, and advance every agent by one update."""
     cdef rows size = all_rows(habitat.size), site
     cdef words stride = all_words(habitat.stride), segment, advance, moved
     # Adding 1.5 × 2^52 to a number rounds it, half to even, into the low bits of the sum.
     cdef reals rounder = as_reals(all_words(0x4338000000000000ULL))
     cdef reals even, odd, aim_cos, aim_sin, old_cos, old_sin, cos, sin, reach
-    cdef int64_t count = flock.count, k, j
+    cdef int64_t count = flock.count, k
     cdef flags outright
-    cdef const uint8_t* food = habitat.food
-    cdef int64_t pitch = habitat.stride
     for k from 0 <= k < count by LANES:
         even = every_other_pair(<const void**>&flock.aim[k])
         odd = every_other_pair(<const void**>&flock.aim[k + 1])
@@ -187,9 +183,3 @@ cdef inline void move(
         site = lesser(site, lesser(site + size, site - size))
         store_rows(&flock.site[k], site)
         locate(stride, flock, k, as_words(site))
-        if visiting and k:
-            for j in range(LANES):
-                visit(food, pitch, flock, k - LANES + j, sensing)
-    if visiting:
-        for k in range((count - 1) & -LANES, count):
-            visit(food, pitch, flock, k, sensing)
