@@ -23,7 +23,8 @@ VALIDATION_TRACKS = 1000
 def replay_without_cue(source: Path) -> None:
     """The report needs only each generation's best agent, so the other genomes are not copied."""
     target = source.parents[1] / "cue_off" / source.name
-    evofor.reevaluate(source, target, workers=1, p_cue=0, record="best")
+    if not target.exists():
+        evofor.reevaluate(source, target, workers=1, p_cue=0, record="best")
 
 
 def switch_cue_off(runs: pd.DataFrame, workers: int | None) -> None:

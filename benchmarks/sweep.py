@@ -1,8 +1,7 @@
 """Time `table`, `report` and `classify` on a sweep of tiny runs, and `classify` on best files.
 
-Each figure is of the whole command on one core, in CPU seconds. `--against` names the `evofor`
-command of release 1, in an environment of its own; it then evolves the sweep, so that both can
-read it.
+`report` is timed whole, on one core, in CPU seconds. `--against` names the `evofor` command of
+release 1, in an environment of its own; that then evolves the sweep, so that both can read it.
 """
 
 import argparse
@@ -10,7 +9,9 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
+from typing import Any
 
 from timing import cpu_seconds, print_machine, print_ratio
 
@@ -29,7 +30,7 @@ landscape = ["uniform", "levy:1.0", "levy:2.0", "levy:3.0"]
 density = [0.05, 0.1, 0.15, 0.2, 0.3]
 p_cue = [0, 0.25, 0.5, 0.75, 1]
 """
-RECORDED = {
+RECORDED: dict[str, dict[str, Any]] = {
     "uniform": {},
     "μ = 3": {"landscape": "levy:3"},
     "μ = 3, density 0.005": {"landscape": "levy:3", "density": 0.005},
@@ -53,7 +54,9 @@ def sweep(folder: Path, against: str | None) -> None:
     (folder / "sweep.toml").write_text(SWEEP)
     timed(*commands.get("release 1", OURS), "campaign", "run", folder / "sweep.toml", "-o", runs)
     print("1,000 runs in 100 conditions")
-    print_ratio("table, seconds", timed(*OURS, "table", runs, "-o", folder / "t.csv")[0], at_most=5)
+    began = time.perf_counter()
+    timed(*OURS, "table", runs, "-o", folder / "runs.csv")
+    print_ratio("table, wall seconds on all cores", time.perf_counter() - began, at_most=5)
     seconds = {}
     for name, command in commands.items():
         seconds[name], _ = timed(*command, "report", runs, "-o", folder / name, "--workers=1")

@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("paths", nargs="+", metavar="PATH", help="run files, campaigns, folders or globs")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="as .csv or .h5")
     add("--score", action="store_true", help="add each run's mean Γ and R², and its verdicts")
-    add("--workers", type=int, metavar="N", help="cores that classify (default: all)")
+    add("--workers", type=int, metavar="N", help="cores to use (default: all)")
     add("-q", "--quiet", action="store_true", help="show no progress")
     add_method_arguments(parser)
 

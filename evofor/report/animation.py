@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib import font_manager
+from numpy.typing import NDArray
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from evofor.errors import InputError
@@ -101,7 +102,9 @@ class _Walk:
         text = f"{self.meals[self._best]:,} eaten"
         return f"{text}, of the group's {self.meals.sum():,}" if len(self.meals) > 1 else text
 
-    def _draw_foragers(self, pen: ImageDraw.ImageDraw, xy: Integers, tints: Integers) -> None:
+    def _draw_foragers(
+        self, pen: ImageDraw.ImageDraw, xy: Integers, tints: NDArray[np.uint8]
+    ) -> None:
         laps, sites = np.divmod(xy, self._size)
         pixels = (sites + 0.5) * self.side / self._size * [1, -1] + [0, self.side]
         shades, best = (_EATEN + tints).tolist(), self._best

@@ -13,9 +13,9 @@ from evofor.report.measure.study import measure_study
 from evofor.report.page.content import Section, Table
 from evofor.report.page.formats import as_frame
 from evofor.report.page.render import items_of, write_page
-from evofor.report.pool import Pool, Progress
 from evofor.report.sections.outline import outline
 from evofor.results.inputs import Omission, find_inputs
+from evofor.results.pool import Pool, Progress
 from evofor.stats.checks import whole_number
 from evofor.stats.method import DEFAULT, LAST, Method, check_last
 from evofor.store.files import StrPath

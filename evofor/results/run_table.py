@@ -2,14 +2,16 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from evofor.errors import InputError
+from evofor.machine import worker_count
 from evofor.model.modes import mode_names
 from evofor.results.inputs import Omission, find_inputs, left_out, tally, why_nothing
+from evofor.results.pool import Pool, Progress, attempt
 from evofor.rules.genome import CHANCE_NAMES
 from evofor.stats.bulk import classify_many
 from evofor.stats.conditions import (
@@ -30,7 +32,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 KEY_COLUMNS = {"fitness": "fitness_function"}  # "fitness" is the column of the measured value
-Progress = Callable[[str, int, int], None]
+_FILES_IN_A_TASK, _FILES_TO_REPAY_PROCESSES = 50, 300
+Row = tuple[RunIdentity, dict[str, Any]]
 _SCORES = ("fitness", "eta_energy", "eta_coverage")
 _OF_A_MODE = ("share", "median_step", "median_speed", "median_turn", *CHANCE_NAMES)
 
@@ -49,9 +52,10 @@ def run_table(
 ) -> "pd.DataFrame":
     """One row for each finished run among files, folders, campaigns or globs.
 
-    docs/sweeps.md explains the columns. `score` adds Γ, for which `last`, `workers` and the
-    method's keywords are those of `classify_many`. `progress(stage, done, total)` counts files and
-    trajectories. What is left out, such as an unfinished run or a copy, is named in a warning.
+    docs/sweeps.md explains the columns. `score` adds Γ, for which `last` and the method's
+    keywords are those of `classify_many`. `workers` is the number of cores, by default all, and
+    `progress(stage, done, total)` counts files and trajectories. What is left out, such as an
+    unfinished run or a copy, is named in a warning.
     """
     method = Method(lags=lags, levy_max_exponent=levy_max_exponent, bootstrap=bootstrap, seed=seed)
     table, omissions = tabulate(paths, method if score else None, last, workers, progress)
@@ -77,13 +81,11 @@ def tabulate(
         for path in inputs.tracks
     ]
     rows, identities = {}, {}
-    for done, path in enumerate(inputs.runs, 1):
-        try:
-            identities[path], rows[path] = _read(path)
-        except InputError as error:
-            omissions.append(Omission.unreadable(path, str(error)))
-        if progress:
-            progress("runs read", done, len(inputs.runs))
+    for path, result in zip(inputs.runs, _read_all(inputs.runs, workers, progress), strict=True):
+        if isinstance(result, str):
+            omissions.append(Omission.unreadable(path, result))
+        else:
+            identities[path], rows[path] = result
     for copy, first in group_runs(identities).copies.items():
         omissions.append(Omission.duplicate(copy, first))
         del rows[copy]
@@ -104,7 +106,24 @@ def tabulate(
     return table, omissions
 
 
-def _read(path: Path) -> tuple[RunIdentity, dict[str, Any]]:
+def _read_all(paths: list[Path], workers: int | None, progress: Progress | None) -> list[Row | str]:
+    """Each file's row, or what is wrong with it."""
+    cores, starts = worker_count(workers), range(0, len(paths), _FILES_IN_A_TASK)
+    tasks = [partial(_read_some, paths[start : start + _FILES_IN_A_TASK]) for start in starts]
+    results = []
+    with Pool(cores if len(paths) >= _FILES_TO_REPAY_PROCESSES else 1) as pool:
+        for some in pool.run("", tasks):
+            results += some
+            if progress:
+                progress("runs read", len(results), len(paths))
+    return results
+
+
+def _read_some(paths: list[Path]) -> list[Row | str]:
+    return [attempt(partial(_read, path)) for path in paths]
+
+
+def _read(path: Path) -> Row:
     with open_run(path) as run:
         config, summary, means = run.config, run.summary(), run.statistics(-1).mean[0].tolist()
         identity, labels = identity_of(config, run.source_config), run.provenance.get("labels", {})

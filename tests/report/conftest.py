@@ -9,8 +9,8 @@ import pytest
 import evofor
 from evofor.report.measure.study import measure_study
 from evofor.report.page.formats import as_frame
-from evofor.report.pool import Pool
 from evofor.results.inputs import find_inputs
+from evofor.results.pool import Pool
 from evofor.stats.method import Method
 
 CAMPAIGN = """

@@ -9,7 +9,7 @@ import pytest
 import evofor
 from evofor.cli import main
 from evofor.report.sections import tables
-from evofor.report.sections.runs import run_summary
+from evofor.report.sections.summary import run_summary
 
 
 def test_both_leave_out_a_run_that_the_campaign_no_longer_lists(

@@ -50,6 +50,13 @@ def test_a_row_has_a_runs_keys_replicate_scores_and_genes(sweep):
     assert (row["local_share"], row["local_cue"]) == (local.share, local.cue)
 
 
+def test_several_processes_give_the_same_table(sweep, monkeypatch):
+    alone = evofor.run_table(sweep, workers=1)
+    monkeypatch.setattr("evofor.results.run_table._FILES_IN_A_TASK", 4)
+    monkeypatch.setattr("evofor.results.run_table._FILES_TO_REPAY_PROCESSES", 1)
+    pd.testing.assert_frame_equal(evofor.run_table(sweep, workers=2), alone, check_exact=True)
+
+
 def test_the_score_is_the_mean_of_the_classifiers(sweep):
     table = evofor.run_table(sweep, score=True, last=3, levy_max_exponent=5)
     fits = evofor.classify_many(table["source"], last=3, levy_max_exponent=5).table

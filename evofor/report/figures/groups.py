@@ -6,28 +6,31 @@ from itertools import cycle
 
 from matplotlib.figure import Figure
 
-from evofor.config import DEFAULTS
 from evofor.report.figures import style
-from evofor.report.measure.design import SETTING_KEYS, Condition, Design, describe
+from evofor.report.measure.design import JOIN_KEYS, SETTING_KEYS, Condition, Design, describe
 from evofor.stats.conditions import REPLAYED
 from evofor.stats.estimate import Estimate
 
 DRAWN_SERIES = 12
 Series = tuple[str, list[Condition]]  # what tells it from the others, and its rising sizes
-_ALONE = {key: DEFAULTS[key] for key in ("group_size", "p_join", "evolve_join")}
 
 
 def by_group_size(design: Design) -> list[Series]:
     """Evolved conditions that differ in group size alone. Lone foragers, which cannot join, begin
     every series that differs from them only in joining."""
-    families = defaultdict(list)
+
+    def without(condition: Condition, *keys: str) -> tuple[object, ...]:
+        return condition.landscape, *(condition[key] for key in SETTING_KEYS if key not in keys)
+
+    families, loners = defaultdict(list), {}
     for condition in design.conditions:
-        if condition["group_size"] > 1 and not condition[REPLAYED]:
-            rest = tuple(condition[key] for key in SETTING_KEYS if key != "group_size")
-            families[condition.landscape, rest].append(condition)
+        if condition["group_size"] == 1:
+            loners[without(condition, "group_size", *JOIN_KEYS)] = condition
+        elif not condition[REPLAYED]:
+            families[without(condition, "group_size")].append(condition)
     series = []
     for family in families.values():
-        alone = design.sibling(family[0], **_ALONE)
+        alone = loners.get(without(family[0], "group_size", *JOIN_KEYS))
         rising = sorted(filter(None, [alone, *family]), key=lambda c: c["group_size"])
         if len(rising) > 1:
             series.append(rising)

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from evofor.config import Config
 from evofor.report.figures.style import INK, WIDTH, column_title, logarithmic, say, sheet
@@ -99,7 +100,7 @@ def _darkness(run: Run) -> float:
     return float(np.interp(density, [0.01, 0.1, 0.5], [0.8, 0.36, 0.22]))
 
 
-def draw_map(axes: Axes, sites: Floats, window: Sequence[int]) -> None:
+def draw_map(axes: Axes, sites: NDArray[np.floating], window: Sequence[int]) -> None:
     x, y, side = window
     axes.imshow(
         sites.T.astype(np.float32),

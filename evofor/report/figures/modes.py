@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -121,7 +122,7 @@ def _draw_lifetime(upper: Axes, lower: Axes, measured: MeasuredRun) -> int:
     mates = [member for member in range(len(lives.starts)) if member != best]
     for member in (mates[place] for place in spaced(len(mates), DRAWN_MATES)):
         path = legible_part(endpoints(lives.starts[member], lives.steps[member]), size)[: len(xy)]
-        line = {"color": _MATE, "linewidth": 0.25}
+        line: dict[str, Any] = {"color": _MATE, "linewidth": 0.25}
         upper.plot(*(broken_at_wraps(path, size) + 0.5).T, alpha=0.25 + 0.75 / len(mates), **line)
         lower.plot(updates, lives.hits[member, : len(xy)].cumsum(), **line)
     meals = np.stack([updates, lives.hits[best, : len(xy)].cumsum()], axis=1)

@@ -51,12 +51,6 @@ SETTINGS = {
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def save_figure(draw: Any, stem: Any) -> None:
-    from evofor.report.figures import saving
-
-    saving.save_figure(draw, stem)
-
-
 def sheet(width: float, height: float) -> Figure:
     return Figure((width, height), DPI, layout="constrained")
 

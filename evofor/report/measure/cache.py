@@ -14,8 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evofor import __version__
-from evofor.errors import InputError
-from evofor.report.pool import Pool
+from evofor.results.pool import Pool, attempt
 from evofor.stats.method import METHOD_VERSION
 from evofor.store.files import storage_errors, write_atomically
 
@@ -55,7 +54,7 @@ class Cache:
         """Each job's values, or what is wrong with its input."""
         due = [job for job in jobs if self._known.get(job.subject, ("",))[0] != self._key(job)]
         faults = {}
-        results = self._pool.run(stage, [partial(_attempt, job.work) for job in due])
+        results = self._pool.run(stage, [partial(attempt, job.work) for job in due])
         for job, result in zip(due, results, strict=True):
             if isinstance(result, str):
                 faults[job.subject] = result
@@ -83,10 +82,3 @@ def stamp(path: Path) -> list[int]:
 
 def _line(record: bytes) -> bytes:
     return b"%08x %s\n" % (zlib.crc32(record), record)
-
-
-def _attempt(work: Callable[[], Values]) -> Values | str:
-    try:
-        return work()
-    except InputError as error:
-        return str(error)

@@ -15,6 +15,7 @@ from evofor.stats.conditions import REPLAYED, typed
 from evofor.stats.estimate import Estimate
 
 SETTING_KEYS = (*(key for key in KEYS if key not in ("landscape", "seed", "record")), REPLAYED)
+JOIN_KEYS = ("p_join", "evolve_join", "join_radius", "join_memory")  # mean nothing to a loner
 Setting = tuple[Any, ...]  # a value for each of those keys
 
 

@@ -18,7 +18,8 @@ BOUND_SAMPLE = 25  # paths of each run or file that are fitted under every bound
 
 def fitted_curves(xy: Any, method: Method, **clock: Any) -> tuple[Floats, Floats]:
     """The lags in time, and the moments indexed [measured or each model, m2 or m4, lag]."""
-    curves = classify(xy, **clock, **vars(method) | {"bootstrap": 0}).curves
+    bound = method.levy_max_exponent
+    curves = classify(xy, **clock, lags=method.lags, levy_max_exponent=bound).curves
     moments = [(curves.m2, curves.m4), *(curves.fitted[model] for model in PARAMETERS)]
     return curves.t, np.array(moments)
 

@@ -13,8 +13,8 @@ from evofor.report.measure.cache import Cache, Job, Values, stamp
 from evofor.report.measure.design import Design
 from evofor.report.measure.runs import MeasuredRun, measure_intake, measure_run
 from evofor.report.measure.tracks import MeasuredFile, measure_file
-from evofor.report.pool import Pool
 from evofor.results.inputs import Inputs, Omission, why_nothing
+from evofor.results.pool import Pool
 from evofor.stats.cluster import MAX_THREADS
 from evofor.stats.conditions import group_runs, identity_of
 from evofor.stats.method import Method

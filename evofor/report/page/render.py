@@ -16,7 +16,7 @@ from evofor.report.figures.style import WIDTH
 from evofor.report.folder import PAGE
 from evofor.report.page import formats
 from evofor.report.page.content import Figure, Section, Table
-from evofor.report.pool import Pool
+from evofor.results.pool import Pool
 from evofor.stats.export import save_table
 from evofor.text import printable
 

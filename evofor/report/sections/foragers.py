@@ -11,12 +11,28 @@ from evofor.report.figures.style import COLUMNS
 from evofor.report.measure.design import Condition, Design
 from evofor.report.measure.runs import MeasuredRun
 from evofor.report.measure.study import is_beyond_paper
-from evofor.report.page.content import Figure, Section, Table
-from evofor.report.sections import tables
+from evofor.report.page.content import Column, Figure, Section, Table
 from evofor.report.sections.galleries import gallery_titles
+from evofor.report.sections.rows import (
+    Cells,
+    Runs,
+    by_condition,
+    key_cells,
+    keyed_table,
+)
 from evofor.stats.conditions import REPLAYED
 from evofor.stats.estimate import Estimate
 
+_MODE = [
+    Column("share", "Time", ".1%"),
+    Column("median_step", "Step", ".1f"),
+    Column("median_speed", "Speed", ".1f"),
+    Column("median_turn", "Turn", ".0f"),
+    Column("switch", "Leave, no meal", ".2%"),
+    Column("switch_after_meal", "Leave, after a meal", ".2%"),
+    Column("cue", "Cue", ".2%"),
+    Column("join", "Join", ".2%"),
+]
 _MATCHING = (
     "A mode's place in the genome means nothing, so modes are named by what they do in the last "
     "generation: from “local”, which covers the least ground, to “ranging”, which covers the most. "
@@ -30,7 +46,7 @@ def forager_section(design: Design, galleries: int) -> Section | None:
         return None
     conditions = [condition for condition in design.conditions if is_beyond_paper(condition.config)]
     if not conditions:
-        return Section("Intake", [tables.intake(design)])
+        return Section("Intake", [intake_table(design)])
     items: list[str | Table | Figure] = []
     if any(condition.config.modes > 1 for condition in conditions):
         items.append(_MATCHING)
@@ -58,7 +74,7 @@ def forager_section(design: Design, galleries: int) -> Section | None:
         )
     if len(lots) > len(folded):
         items.append("Some settings are in the tables only; raise --galleries to describe them.")
-    items += [tables.modes(design, conditions), tables.intake(design)]
+    items += [modes_table(design, conditions), intake_table(design)]
     return Section("Modes and groups", items, folded[1:])
 
 
@@ -130,3 +146,44 @@ def _gallery(conditions: Sequence[Condition], ending: str) -> list[Figure]:
     if not conditions[0][REPLAYED] or config.modes > 1:
         figures.append(Figure(f"modes{ending}", history, partial(modes.history, conditions)))
     return figures
+
+
+def intake_table(design: Design) -> Table:
+    def cells(runs: Runs) -> Cells:
+        names = "intake", "join"
+        return {name: Estimate.of(run[name] for run in runs) for name in names}
+
+    in_groups = any(condition.config.group_size > 1 for condition in design.conditions)
+    columns = [
+        Column("intake", "Intake", ".4f"),
+        Column("join", "Joining", ".2%").shown_if(in_groups),
+    ]
+    caption = "Intake: the last generation's meals an update, averaged over all its agents."
+    if in_groups:
+        caption += (
+            " Joining is the median chance that a decision heads for a feeding mate, with each "
+            "mode weighted by its share of the time."
+        )
+    return keyed_table(
+        "intake", f"{caption} ± is across runs.", design, columns, by_condition(design, cells)
+    )
+
+
+def modes_table(design: Design, conditions: Sequence[Condition]) -> Table:
+    rows = [
+        key_cells(design, condition)
+        | {"selection": "all", "mode": name, "runs": len(matched)}
+        | {
+            column.name: Estimate.of(getattr(mode, column.name) for mode in matched)
+            for column in _MODE
+        }
+        for condition in conditions
+        for name, matched in condition.modes.items()
+    ]
+    caption = (
+        "The modes in use in the last generation, matched across runs by what they do; n counts "
+        "the runs that have each. Steps are in sites, speeds in sites an update and turns in "
+        "degrees to either side. The last four columns are chances at a decision. Each gene is the "
+        "population's median, and ± is across runs."
+    )
+    return keyed_table("modes", caption, design, [Column("mode", "Mode"), *_MODE], rows)

@@ -1,23 +1,19 @@
-"""The page from top to bottom, with its summary and its account of the method."""
+"""The page from top to bottom, with its account of the method."""
 
 from collections.abc import Iterator
 
 from evofor import __version__
-from evofor.report.measure.design import SETTING_KEYS, Design, describe
+from evofor.report.measure.design import JOIN_KEYS, SETTING_KEYS, Design, describe
 from evofor.report.measure.study import Study
-from evofor.report.page.content import Column, Section, Table
-from evofor.report.sections.foragers import forager_summary
-from evofor.report.sections.runs import run_sections, run_summary
-from evofor.report.sections.tracks import track_section, track_summary, validation_section
-from evofor.results.inputs import tally
+from evofor.report.page.content import Section
+from evofor.report.sections.runs import run_sections
+from evofor.report.sections.summary import summary
+from evofor.report.sections.tracks import track_section, validation_section
 from evofor.stats.conditions import ignored_keys
-from evofor.stats.method import short_warning
-
-_GROUP_KEYS = ("p_join", "evolve_join", "join_radius", "join_memory")
 
 
 def outline(study: Study, galleries: int) -> Iterator[Section]:
-    yield Section("Summary", list(_summary(study)))
+    yield Section("Summary", list(summary(study)))
     if study.design:
         yield from run_sections(study.design, galleries, study.method)
     if study.files:
@@ -25,27 +21,6 @@ def outline(study: Study, galleries: int) -> Iterator[Section]:
     if study.validation:
         yield validation_section(study.validation)
     yield Section("Method", list(_method(study)))
-
-
-def _summary(study: Study) -> Iterator[str | Table]:
-    if study.design:
-        yield from run_summary(study.design)
-        yield from forager_summary(study.design)
-    if study.files:
-        yield track_summary(study.files)
-    runs = study.design.runs if study.design else []
-    short = sum(run["short"] for run in runs)
-    if short := short + sum(file.values["summary"]["short"] for file in study.files):
-        yield short_warning(int(short), study.method)
-    if study.omissions:
-        yield Table(
-            "left_out",
-            f"Left out of this report: {tally(study.omissions)}.",
-            [Column("source", "File"), Column("state", "State"), Column("detail", "Detail")],
-            [omission._asdict() | {"mark": "warning"} for omission in study.omissions],
-        )
-    else:
-        yield "Nothing is missing or unfinished."
 
 
 def _method(study: Study) -> Iterator[str]:
@@ -81,6 +56,6 @@ def _common_keys(design: Design) -> str:
     configs = [c.runs[0].source_config or c.config for c in design.conditions]
     idle = set.intersection(*(set(ignored_keys(config)) for config in configs))
     if all(config.group_size == 1 for config in configs):
-        idle.update(_GROUP_KEYS)
+        idle.update(JOIN_KEYS)
     values = zip(SETTING_KEYS, design.main, strict=True)
     return describe({key: value for key, value in values if key not in {*design.varying, *idle}})

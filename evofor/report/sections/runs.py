@@ -1,21 +1,16 @@
 """Which figures and tables the given runs allow, in the order of the page."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
 
 from evofor.model.summary import TRAPPED_SPEED, TRAPPED_STEP
-from evofor.report.figures import evolution, landscapes, moments, overview, sweeps, waiting
+from evofor.report.figures import overview, sweeps
 from evofor.report.figures.style import COLUMNS
 from evofor.report.measure.design import Condition, Design, Sweep
-from evofor.report.measure.fits import BOUND_SAMPLE
-from evofor.report.measure.runs import MeasuredRun
 from evofor.report.page.content import Figure, Section, Table
 from evofor.report.sections import tables
 from evofor.report.sections.foragers import forager_section
-from evofor.report.sections.galleries import gallery_titles
-from evofor.rules.fitness import fitness_meaning
+from evofor.report.sections.galleries import TRAITS, any_classified, gallery, gallery_titles
 from evofor.stats.conditions import REPLAYED
 from evofor.stats.method import Method
 
@@ -28,11 +23,11 @@ def run_sections(design: Design, galleries: int, method: Method) -> Iterator[Sec
     lots, folded = design.galleries(COLUMNS), []
     for conditions, title, ending in gallery_titles(design, lots[:galleries]):
         is_main = conditions[0].setting == design.main
-        figures = _gallery(conditions, method, ending, is_main, with_traits=is_main and not along)
+        figures = gallery(conditions, method, ending, is_main, with_traits=is_main and not along)
         folded.append(Section(title, figures))
     if foragers := forager_section(design, galleries):
         yield foragers
-    if _any_classified(design.conditions):
+    if any_classified(design.conditions):
         yield Section("Intermittent or Lévy?", [_overview(design), tables.model_comparison(design)])
     if folded:
         about = [f"The main setting: {folded[0].title}."] if folded[0].title else []
@@ -52,10 +47,6 @@ def run_sections(design: Design, galleries: int, method: Method) -> Iterator[Sec
     yield Section("Runs", [tables.every_run(design)])
 
 
-def _any_classified(conditions: Sequence[Condition]) -> bool:
-    return any(math.isfinite(run["score"]) for c in conditions for run in c.runs)
-
-
 def _overview(design: Design) -> Figure:
     rows: list[tuple[str, Sequence[Condition]]]
     if len(design.settings) == 1:
@@ -68,88 +59,6 @@ def _overview(design: Design) -> Figure:
     if len(rows) > overview.DRAWN_ROWS:
         caption += f" These are the first {overview.DRAWN_ROWS} of {len(rows):,} rows."
     return Figure("scores", caption, partial(overview.scores, rows[: overview.DRAWN_ROWS]))
-
-
-def _gallery(
-    conditions: Sequence[Condition], method: Method, ending: str, is_main: bool, with_traits: bool
-) -> list[Figure]:
-    run, first, pooled, bars, limit = conditions[0].runs[0], "", "", "", ""
-    if any(len(condition.runs) > 1 for condition in conditions):
-        first, pooled = " Each landscape shows its first run.", " Replicates are averaged."
-        bars = " Curves are of one run; bars give the mean and standard deviation across runs."
-        if any(run.trapped for condition in conditions for run in condition.runs):
-            unless = " Trapped runs are passed over, unless all are trapped."
-            first, pooled, bars = first + unless, pooled + unless, bars + unless
-    if any(len(condition.runs) > evolution.DRAWN_RUNS for condition in conditions):
-        limit = f" At most {evolution.DRAWN_RUNS} runs of a landscape are used."
-    meaning = f" Fitness is {fitness_meaning(run.config.fitness)}."
-    weighted = " Each mode counts by its share of the time." if run.config.modes > 1 else ""
-    plateau = ""
-    if run["can_be_trapped"]:
-        plateau = " A dashed line marks where a run's plateau begins, if it has one."
-    laws = ""
-    if any(landscapes.has_placement_law(condition.config) for condition in conditions):
-        laws = (
-            " Above the maps is the law of the steps between successive placements; for uniform "
-            "resources, that is the distance between two random sites."
-        )
-    figures: dict[str, tuple[Callable[..., Any], str]] = {
-        "landscapes": (
-            landscapes.landscapes,
-            "Resources (grey) and the path of the last generation's best agent, broken where it "
-            "wraps around the torus, and cut short if it would hide its map." + laws + first,
-        ),
-        "evolution": (
-            evolution.evolution,
-            "Above: each run's mean fitness, shaded by its standard error across agents. Below: "
-            "the population's step-length genes in the first, an early and the last generation."
-            + meaning
-            + weighted
-            + pooled
-            + limit,
-        ),
-        "moments": (
-            partial(moments.run_moments, method=method),
-            "Second and fourth moments of the last best agent's displacement, with the three fits. "
-            "The curves nearly coincide, so each has its residuals below it." + first,
-        ),
-        "stabilisation": (
-            evolution.stabilisation,
-            "Best fitness; the divergence of the step-length genes from those of generation 0; and "
-            "the energetic and coverage efficiencies." + meaning + plateau + bars,
-        ),
-        "survival": (
-            waiting.survival_curves,
-            "Survival curves of the last best agent's waiting times: between visits to one site, "
-            "between resources, and between new sites." + first,
-        ),
-        "bound": (
-            partial(moments.bound, method=method),
-            "How far the verdict can be trusted. Left: Γ when the Lévy exponent γ may rise to each "
-            "bound, and with the persistent walk, a null model with no second phase, in the Lévy "
-            f"walk's place; from up to {BOUND_SAMPLE} trajectories a run, without those that "
-            "neither model fits unless there are no others. Right: what each model leaves "
-            "unexplained." + pooled + limit,
-        ),
-    }
-    omitted = set() if is_main else {"stabilisation", "survival", "bound"}
-    omitted |= set() if _any_classified(conditions) else {"moments", "bound"}
-    items = [
-        Figure(name + ending, caption, partial(draw, conditions))
-        for name, (draw, caption) in figures.items()
-        if name not in omitted
-    ]
-    if with_traits:
-        alone = Sweep("size", "", list(conditions))
-        items.insert(3, Figure("traits" + ending, _TRAITS + first, partial(sweeps.traits, alone)))
-    return items
-
-
-_TRAITS = (
-    "The last generation's best agent. Top: its speed genes, in the modes that it uses, with areas "
-    "for their shares and a bar at the median. Middle: the turns between its successive steps, in "
-    "bins of 10°. Bottom: the running maximum of its return intervals."
-)
 
 
 def _across(design: Design, found: list[Sweep]) -> Iterator[Figure | Table]:
@@ -170,7 +79,7 @@ def _across(design: Design, found: list[Sweep]) -> Iterator[Figure | Table]:
         where += f" At most {sweeps.DRAWN_VALUES} values and {COLUMNS} landscapes are drawn."
     caption = f"The last population's step-length genes across {key}.{where}"
     yield Figure(f"across_{key}_steps", caption, partial(sweeps.step_lengths, main))
-    yield Figure(f"across_{key}_traits", _TRAITS + where, partial(sweeps.traits, main))
+    yield Figure(f"across_{key}_traits", TRAITS + where, partial(sweeps.traits, main))
     if key == "size":
         yield tables.waiting_across_sizes(design, found)
     if key == "fitness" and (ablation := tables.ablation(design)).rows:
@@ -178,9 +87,8 @@ def _across(design: Design, found: list[Sweep]) -> Iterator[Figure | Table]:
 
 
 def _trapped(design: Design) -> Section | None:
-    if not (
-        evolved := [c for c in design.conditions if not c[REPLAYED] and c.runs[0]["can_be_trapped"]]
-    ):
+    evolved = [c for c in design.conditions if not c[REPLAYED] and c.runs[0]["can_be_trapped"]]
+    if not evolved:
         return None
     runs = [run for condition in evolved for run in condition.runs]
     text = (
@@ -196,53 +104,3 @@ def _trapped(design: Design) -> Section | None:
     return Section(
         "Trapped runs", [text, Figure("trapped", caption, partial(overview.traps, evolved))]
     )
-
-
-def _in_favour(runs: Sequence[MeasuredRun]) -> str:
-    """Fits called "neither" have no say, nor has a run that is mostly such."""
-    counted = [run for run in runs if run["neither"] <= run["score_well_fitted_n"]]
-    if not counted:
-        return "No run favours a model: in each, most trajectories fit neither."
-    positive = sum(run["score_well_fitted"] > 0 for run in counted)
-    text = (
-        f"Γ is positive, in favour of intermittent search, in {positive:,} of {len(counted):,} runs"
-    )
-    if any(run["neither"] for run in counted):
-        text += ", without the trajectories that neither model fits"
-    if others := len(runs) - len(counted):
-        text += f". Not counted, since most of their trajectories fit neither: {others:,} more"
-    return text + "."
-
-
-def run_summary(design: Design) -> Iterator[str]:
-    """The findings, in sentences."""
-    runs = design.runs
-    fitted = [run for run in runs if math.isfinite(run["score"])]
-    evolved = [run for run in runs if not run.source_config]
-    judged = [run.trapped for run in evolved if run["can_be_trapped"]]
-    text = f"Evolved runs: {len(evolved):,}"
-    if 0 < len(judged) < len(evolved):
-        text += f", of which {len(judged):,} have the paper's forager ({sum(judged):,} trapped)"
-    elif judged:
-        text += f", of which {sum(judged):,} trapped"
-    if replays := len(runs) - len(evolved):
-        text += f". Runs replayed under changed rules: {replays:,}"
-    if any(run.parts for run in runs):
-        text += ". Replays of one run under several seeds are averaged, and count as one"
-    text += f". Conditions: {len(design.conditions):,}"
-    varying = [key for key in design.varying if key != REPLAYED]
-    if len({condition.landscape for condition in design.conditions}) > 1:
-        varying.insert(0, "landscape")
-    yield text + (f", which differ in {', '.join(varying)}." if varying else ".")
-    if fitted:
-        total = sum(run["score_n"] for run in fitted)
-        on_bound = sum(run["score_n"] * run["on_bound"] for run in fitted)
-        yield (
-            f"{_in_favour(fitted)} The Lévy exponent sits on its bound in {on_bound / total:.0%} "
-            f"of {total:,} fits; where it does, Γ depends on that bound."
-        )
-    if neither := sum(run["neither"] for run in runs):
-        yield f"Trajectories that neither model fits, so that their Γ says little: {neither:,}."
-    if unclassified := sum(run["unclassified"] for run in runs):
-        reason = next(filter(None, (run["reason"] for run in runs)))
-        yield f"Trajectories that could not be classified: {unclassified:,} (the first: {reason})."

@@ -1,23 +1,30 @@
-"""The tables of runs. A row whose runs are partly trapped is followed by one without those."""
+"""The tables of runs."""
 
 import math
 import statistics
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from evofor.report.measure.design import Condition, Design, Sweep, estimate, neither_share
 from evofor.report.measure.runs import LATE, MeasuredRun
 from evofor.report.measure.series import WAITS
 from evofor.report.page.content import Column, Table, neither_column
-from evofor.results.run_table import KEY_COLUMNS
+from evofor.report.sections.rows import (
+    LANDSCAPE,
+    Cells,
+    Runs,
+    by_condition,
+    explained,
+    key_cells,
+    key_columns,
+    keyed_table,
+    selections,
+)
 from evofor.stats.conditions import REPLAYED
 from evofor.stats.estimate import Estimate
 from evofor.stats.method import VERDICTS
 
-Runs = Sequence[MeasuredRun]
-Cells = dict[str, Any]
 SPREAD = "± is the standard deviation across runs or, for a single run, across its generations."
-_NEITHER = "“Neither” is the share of paths that fit neither model; their Γ says little."
 _FITS = [
     Column("score", "Γ", ".4f"),
     Column("r2_intermittent", "R²_IS", ".4f"),
@@ -28,16 +35,6 @@ _EFFICIENCIES = [
     Column("fitness", "Fitness", "#.3g"),
     Column("eta_energy", "η_E", ".3f"),
     Column("eta_coverage", "η_C", ".3f"),
-]
-_MODE = [
-    Column("share", "Time", ".1%"),
-    Column("median_step", "Step", ".1f"),
-    Column("median_speed", "Speed", ".1f"),
-    Column("median_turn", "Turn", ".0f"),
-    Column("switch", "Leave, no meal", ".2%"),
-    Column("switch_after_meal", "Leave, after a meal", ".2%"),
-    Column("cue", "Cue", ".2%"),
-    Column("join", "Join", ".2%"),
 ]
 _RATIOS = [Column(f"{w}_ratio", w.replace("_", " ").capitalize(), ".1f") for w in WAITS]
 
@@ -54,11 +51,11 @@ def model_comparison(design: Design) -> Table:
         f"persistent walk (P), with Γ = R²_IS − R²_LW. {SPREAD} The last column is the share of "
         "Lévy fits whose γ sits on its upper bound."
     )
-    rows = _by_condition(design, cells)
+    rows = by_condition(design, cells)
     neither = neither_column(rows)
     without = Column("score_well_fitted", "Γ without those", ".4f").shown_if(neither.heading)
     columns = [_FITS[0], neither, without, *_FITS[1:], Column("on_bound", "γ on bound", ".0%")]
-    return _table("model_comparison", caption, design, columns, rows)
+    return keyed_table("model_comparison", caption, design, columns, rows)
 
 
 def occupancy(design: Design) -> Table:
@@ -75,7 +72,7 @@ def occupancy(design: Design) -> Table:
         | {"maps": len(maps), "occupancy": Estimate.of(maps.values())}
         for (size, density, land), maps in kinds.items()
     ]
-    columns = [Column("size", "size"), Column("density", "density"), *_LANDSCAPE]
+    columns = [Column("size", "size"), Column("density", "density"), *LANDSCAPE]
     columns += [Column("maps", "Maps", "d"), Column("occupancy", "Occupancy", ".4f")]
     caption = (
         "Realised occupancy: the share of sites that bear a resource before any is eaten. Lévy "
@@ -101,9 +98,9 @@ def ablation(design: Design) -> Table:
     rows = []
     for energy in design.conditions:
         if energy["fitness"] == "energy" and (product := design.sibling(energy, fitness="product")):
-            for with_trapped, counts in _selections(product.runs + energy.runs):
+            for with_trapped, counts in selections(product.runs + energy.runs):
                 groups = product.select(with_trapped), energy.select(with_trapped)
-                rows.append(_keys(design, energy) | counts | _ablation_cells(*groups))
+                rows.append(key_cells(design, energy) | counts | _ablation_cells(*groups))
     columns = [
         Column("eta_coverage_product", "η_C under η_E η_C", ".4f"),
         Column("eta_coverage_energy", "η_C under η_E", ".4f"),
@@ -115,7 +112,7 @@ def ablation(design: Design) -> Table:
         f"Fitness ablation: evolution under η_E η_C against η_E alone, over the best agents of the "
         f"last {LATE} generations. n counts the runs of both. {SPREAD}"
     )
-    return _table("ablation", caption, design, columns, rows, without="fitness")
+    return keyed_table("ablation", caption, design, columns, rows, without="fitness")
 
 
 def _replay_pairs(design: Design, replayed: Condition) -> dict[MeasuredRun, MeasuredRun]:
@@ -144,9 +141,9 @@ def replays(design: Design) -> Table:
     rows = []
     for condition in design.conditions:
         if pairs := _replay_pairs(design, condition):
-            for with_trapped, counts in _selections(list(pairs)):
+            for with_trapped, counts in selections(list(pairs)):
                 runs = [run for run in pairs if with_trapped or not run.trapped]
-                rows.append(_keys(design, condition) | counts | _replay_cells(pairs, runs))
+                rows.append(key_cells(design, condition) | counts | _replay_cells(pairs, runs))
     cue_off = all(row[REPLAYED] == "p_cue = 0" for row in rows)
     before, after = ("cue on", "cue off") if cue_off else ("as evolved", "replayed")
     columns = [
@@ -165,7 +162,7 @@ def replays(design: Design) -> Table:
         f"{'' if columns[0].heading else ', on the same maps'}. Lowest and highest are run-level "
         f"means of Γ, {after}. {SPREAD}"
     )
-    return _table("replays", caption, design, columns, rows)
+    return keyed_table("replays", caption, design, columns, rows)
 
 
 def waiting(design: Design) -> Table:
@@ -178,8 +175,8 @@ def waiting(design: Design) -> Table:
         "across runs). The last three columns give q95/median of the intervals between returns to "
         "a site, between resources and between new sites, as the median across runs."
     )
-    rows = _by_condition(design, cells)
-    return _table("waiting_times", caption, design, [*_EFFICIENCIES, *_RATIOS], rows)
+    rows = by_condition(design, cells)
+    return keyed_table("waiting_times", caption, design, [*_EFFICIENCIES, *_RATIOS], rows)
 
 
 def _across_sizes_cells(sizes: Sequence[Runs]) -> Cells:
@@ -195,10 +192,12 @@ def _across_sizes_cells(sizes: Sequence[Runs]) -> Cells:
 
 def waiting_across_sizes(design: Design, sweeps: Sequence[Sweep]) -> Table:
     rows = [
-        _keys(design, family[0]) | counts | _across_sizes_cells([c.select(which) for c in family])
+        key_cells(design, family[0])
+        | counts
+        | _across_sizes_cells([c.select(which) for c in family])
         for sweep in sweeps
         for family in sweep.by_landscape()
-        for which, counts in _selections([run for c in family for run in c.runs])
+        for which, counts in selections([run for c in family for run in c.runs])
     ]
     caption = (
         "Waiting times across sizes, each size counting once: the mean of fitness and the "
@@ -206,48 +205,7 @@ def waiting_across_sizes(design: Design, sweeps: Sequence[Sweep]) -> Table:
     )
     columns = [*_EFFICIENCIES, *_RATIOS]
     rows = [row | {"size": None, "condition": None} for row in rows]
-    return _table("waiting_times_across_sizes", caption, design, columns, rows, without="size")
-
-
-def intake(design: Design) -> Table:
-    def cells(runs: Runs) -> Cells:
-        names = "intake", "join"
-        return {name: Estimate.of(run[name] for run in runs) for name in names}
-
-    in_groups = any(condition.config.group_size > 1 for condition in design.conditions)
-    columns = [
-        Column("intake", "Intake", ".4f"),
-        Column("join", "Joining", ".2%").shown_if(in_groups),
-    ]
-    caption = "Intake: the last generation's meals an update, averaged over all its agents."
-    if in_groups:
-        caption += (
-            " Joining is the median chance that a decision heads for a feeding mate, with each "
-            "mode weighted by its share of the time."
-        )
-    return _table(
-        "intake", f"{caption} ± is across runs.", design, columns, _by_condition(design, cells)
-    )
-
-
-def modes(design: Design, conditions: Sequence[Condition]) -> Table:
-    rows = [
-        _keys(design, condition)
-        | {"selection": "all", "mode": name, "runs": len(matched)}
-        | {
-            column.name: Estimate.of(getattr(mode, column.name) for mode in matched)
-            for column in _MODE
-        }
-        for condition in conditions
-        for name, matched in condition.modes.items()
-    ]
-    caption = (
-        "The modes in use in the last generation, matched across runs by what they do; n counts "
-        "the runs that have each. Steps are in sites, speeds in sites an update and turns in "
-        "degrees to either side. The last four columns are chances at a decision. Each gene is the "
-        "population's median, and ± is across runs."
-    )
-    return _table("modes", caption, design, [Column("mode", "Mode"), *_MODE], rows)
+    return keyed_table("waiting_times_across_sizes", caption, design, columns, rows, without="size")
 
 
 def every_run(design: Design) -> Table:
@@ -263,7 +221,7 @@ def every_run(design: Design) -> Table:
         *map(Column, ("score_late", "best_median_speed", "intake")),
     ]
     rows = [
-        _keys(design, condition)
+        key_cells(design, condition)
         | {"source": str(run.path), "seed": str(run.config.seed)}
         | {"trapped": run.trapped if run["can_be_trapped"] else None}
         | ({"state": "trapped", "mark": "warning"} if run.trapped else {"state": ""})
@@ -290,74 +248,12 @@ def every_run(design: Design) -> Table:
         caption += " The genes are those of the mode that takes the most time."
     columns = [
         Column("source"),
-        *_key_columns(design, rows),
+        *key_columns(design, rows),
         *labels,
         *numbers,
         neither_column(rows),
     ]
-    return Table("runs", _explained(caption, columns), columns, rows)
-
-
-_LANDSCAPE = [Column("landscape"), Column("label", "Landscape", in_csv=False)]
-
-
-def _by_condition(design: Design, cells: Callable[[Runs], Cells]) -> list[Cells]:
-    return [
-        _keys(design, condition) | counts | cells(condition.select(with_trapped))
-        for condition in design.conditions
-        for with_trapped, counts in _selections(condition.runs)
-    ]
-
-
-def _explained(caption: str, columns: list[Column]) -> str:
-    shown = any(column.heading.startswith("Neither") for column in columns)
-    return f"{caption} {_NEITHER}" if shown else caption
-
-
-def _table(
-    name: str,
-    caption: str,
-    design: Design,
-    columns: list[Column],
-    rows: list[Cells],
-    without: str = "",
-) -> Table:
-    keys = _key_columns(design, rows, without)
-    judged = any(row.get("trapped") is not None for row in rows)
-    counts = [
-        Column("selection", "Runs").shown_if(judged),
-        Column("runs", "n", "d"),
-        Column("trapped", "Trapped", "d").shown_if(judged),
-    ]
-    return Table(name, _explained(caption, columns), [*keys, *counts, *columns], rows)
-
-
-def _key_columns(design: Design, rows: list[Cells], without: str = "") -> list[Column]:
-    """Of the keys that vary in the report, the page shows those that this table needs."""
-    main = design.settings[design.main][0]
-    keys = []
-    for key in design.varying:
-        if key != without:
-            column = Column(KEY_COLUMNS.get(key, key), key.replace(REPLAYED, "evaluated with"))
-            keys.append(column.shown_if(any(row[column.name] != main[key] for row in rows)))
-    return [Column("condition"), *keys, *_LANDSCAPE]
-
-
-def _keys(design: Design, condition: Condition) -> Cells:
-    landscape = condition.landscape
-    names = {"condition": condition.name, "landscape": landscape.key, "label": landscape.label}
-    return names | {KEY_COLUMNS.get(key, key): condition[key] for key in design.varying}
-
-
-def _selections(runs: Runs) -> Iterator[tuple[bool, Cells]]:
-    trapped = sum(run.trapped for run in runs)
-    counts = {
-        "runs": len(runs),
-        "trapped": trapped if any(r["can_be_trapped"] for r in runs) else None,
-    }
-    yield True, {"selection": "all", "mark": "warning" if trapped else ""} | counts
-    if 0 < trapped < len(runs):
-        yield False, {"selection": "untrapped", "runs": len(runs) - trapped, "trapped": 0}
+    return Table("runs", explained(caption, columns), columns, rows)
 
 
 def _median(values: Sequence[float]) -> float:

@@ -39,6 +39,7 @@ def test_a_label_is_never_taken_for_tex_or_left_without_glyphs():
     assert style.plain("$\\frac$ 森\n") == r"\$\frac\$ \u68ee\n"
 
 
+@pytest.mark.filterwarnings("ignore:fitness = ")
 def test_a_negative_fitness_stays_in_view(small_config, measure, tmp_path):
     config = small_config.replace(fitness="eaten - 2 * distance", generations=3)
     evofor.evolve(config, tmp_path / "run.h5", workers=1)

@@ -8,6 +8,7 @@ import evofor
 from evofor.report.page.content import Figure, Table
 from evofor.report.page.render import items_of
 from evofor.report.sections import tables
+from evofor.report.sections.foragers import modes_table
 from evofor.report.sections.outline import outline
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -31,7 +32,7 @@ def test_modes_are_matched_by_what_they_do_and_not_by_their_place(foragers, meas
             file["generations/genomes"][-1] = np.broadcast_to(strategies[:, None], (8, 6, 30))
             file["population/mode_updates"][-1] = np.roll([1800, 600], place)
     study = measure([tmp_path], tmp_path / "cache", last=1)
-    local, ranging = tables.modes(study.design, study.design.conditions).rows
+    local, ranging = modes_table(study.design, study.design.conditions).rows
     assert (local["mode"], local["runs"], local["share"]) == ("local", 2, (0.75, 0))
     assert (ranging["mode"], ranging["median_step"].mean) == ("ranging", 20.5)
     assert "The local mode takes 75% of the time: step 1 " in words_of(study)

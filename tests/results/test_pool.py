@@ -6,11 +6,11 @@ from functools import partial
 import pytest
 
 import evofor
-from evofor.report.pool import Pool
+from evofor.results.pool import Pool
 
 UNGUARDED = """
 import os
-from evofor.report.pool import Pool
+from evofor.results.pool import Pool
 print("script", flush=True)
 with Pool(2) as pool:
     print(*set(pool.run("", [os.getpid] * 4)), flush=True)

@@ -1,4 +1,4 @@
-"""Processes for measuring and drawing, since Matplotlib and h5py each keep to one thread.
+"""Processes for reading runs and drawing figures, since h5py and Matplotlib keep to one thread.
 
 loky starts fresh interpreters, so a caller's script is neither forked nor run a second time.
 """
@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import loky
 
-from evofor.errors import EvoforError
+from evofor.errors import EvoforError, InputError
 from evofor.machine import worker_count
 
 T = TypeVar("T")
@@ -47,6 +47,14 @@ class Pool(ExitStack):
         executor = loky.ProcessPoolExecutor(self.count, initializer=_follow_parent, env=settings)
         self.callback(executor.shutdown, kill_workers=True)
         return executor
+
+
+def attempt(work: Callable[[], T]) -> T | str:
+    """The result, or else what is wrong with the input, so that one bad file stops no other."""
+    try:
+        return work()
+    except InputError as error:
+        return str(error)
 
 
 def _follow_parent() -> None:

@@ -1,0 +1,74 @@
+"""What tables of runs share. A row with some trapped runs is followed by one without those."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from evofor.report.measure.design import Condition, Design
+from evofor.report.measure.runs import MeasuredRun
+from evofor.report.page.content import Column, Table
+from evofor.results.run_table import KEY_COLUMNS
+from evofor.stats.conditions import REPLAYED
+
+Runs = Sequence[MeasuredRun]
+Cells = dict[str, Any]
+_NEITHER = "“Neither” is the share of paths that fit neither model; their Γ says little."
+LANDSCAPE = [Column("landscape"), Column("label", "Landscape", in_csv=False)]
+
+
+def by_condition(design: Design, cells: Callable[[Runs], Cells]) -> list[Cells]:
+    return [
+        key_cells(design, condition) | counts | cells(condition.select(with_trapped))
+        for condition in design.conditions
+        for with_trapped, counts in selections(condition.runs)
+    ]
+
+
+def explained(caption: str, columns: list[Column]) -> str:
+    shown = any(column.heading.startswith("Neither") for column in columns)
+    return f"{caption} {_NEITHER}" if shown else caption
+
+
+def keyed_table(
+    name: str,
+    caption: str,
+    design: Design,
+    columns: list[Column],
+    rows: list[Cells],
+    without: str = "",
+) -> Table:
+    keys = key_columns(design, rows, without)
+    judged = any(row.get("trapped") is not None for row in rows)
+    counts = [
+        Column("selection", "Runs").shown_if(judged),
+        Column("runs", "n", "d"),
+        Column("trapped", "Trapped", "d").shown_if(judged),
+    ]
+    return Table(name, explained(caption, columns), [*keys, *counts, *columns], rows)
+
+
+def key_columns(design: Design, rows: list[Cells], without: str = "") -> list[Column]:
+    """Of the keys that vary in the report, the page shows those that this table needs."""
+    main = design.settings[design.main][0]
+    keys = []
+    for key in design.varying:
+        if key != without:
+            column = Column(KEY_COLUMNS.get(key, key), key.replace(REPLAYED, "evaluated with"))
+            keys.append(column.shown_if(any(row[column.name] != main[key] for row in rows)))
+    return [Column("condition"), *keys, *LANDSCAPE]
+
+
+def key_cells(design: Design, condition: Condition) -> Cells:
+    landscape = condition.landscape
+    names = {"condition": condition.name, "landscape": landscape.key, "label": landscape.label}
+    return names | {KEY_COLUMNS.get(key, key): condition[key] for key in design.varying}
+
+
+def selections(runs: Runs) -> Iterator[tuple[bool, Cells]]:
+    trapped = sum(run.trapped for run in runs)
+    counts = {
+        "runs": len(runs),
+        "trapped": trapped if any(r["can_be_trapped"] for r in runs) else None,
+    }
+    yield True, {"selection": "all", "mark": "warning" if trapped else ""} | counts
+    if 0 < trapped < len(runs):
+        yield False, {"selection": "untrapped", "runs": len(runs) - trapped, "trapped": 0}
