@@ -11,7 +11,9 @@ from evofor.cli import main
 from evofor.report import folder as report_folder
 from evofor.results.inputs import find_inputs
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "error::RuntimeWarning", "ignore::DeprecationWarning"
+)
 NAMES = ["<script>alert(1)</script>", "=1+1", "$\\frac$ & 森_%", "007"]
 
 

@@ -11,7 +11,9 @@ from evofor.report.sections import tables
 from evofor.report.sections.foragers import modes_table
 from evofor.report.sections.outline import outline
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "error::RuntimeWarning", "ignore::DeprecationWarning"
+)
 
 
 def words_of(study):
