@@ -1,0 +1,1 @@
+"""Rebuilds the network of `evofor.identify`: run `python -m training` from the repository."""

@@ -1,0 +1,85 @@
+"""Simulate, record and measure the training's tracks, a batch at a time."""
+
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from evofor.stats.checks import Floats
+from evofor.stats.identification.decision import WINDOW
+from evofor.stats.identification.features import features
+from evofor.stats.identification.network import KINDS
+from evofor.stats.identification.steps import MIN_STEPS, Unreadable, Vectors, read_steps
+from training import foragers
+from training.draws import Draws
+from training.families import FAMILIES, Answers, Family
+from training.tracker import record
+
+BATCH = 500  # tracks of a family
+LIFETIMES = 140  # of an evolved population
+FORAGERS = {"one_mode": (1, 4.5), "two_modes": (2, 2.8)}  # their modes, and their weight
+_BY_NAME = {family.simulate.__name__: family for family in FAMILIES}
+
+
+class Batch(NamedTuple):
+    """Its tracks depend on nothing else, so not on the number of processes."""
+
+    source: str
+    number: int
+    seed: int
+
+
+def plan(tracks: int, seed: int) -> list[Batch]:
+    sources = {name: (family.weight, BATCH) for name, family in _BY_NAME.items()}
+    sources |= {name: (weight, LIFETIMES) for name, (_, weight) in FORAGERS.items()}
+    total = sum(weight for weight, _ in sources.values())
+    return [
+        Batch(name, number, seed)
+        for name, (weight, size) in sources.items()
+        for number in range(max(round(tracks * weight / total / size), 1))
+    ]
+
+
+def measure(batch: Batch, cache: Path | None = None) -> Floats:
+    """A row for each track: 1 or 0 for whether each of `KINDS` is right, and then its features."""
+    saved = cache and cache / f"{batch.source}-{batch.seed}-{batch.number}.npy"
+    if saved and saved.exists():
+        return np.load(saved)
+    draw = Draws(np.random.PCG64([batch.seed, zlib.crc32(batch.source.encode()), batch.number]))
+    if batch.source in FORAGERS:
+        lengths = [_length(draw) for _ in range(LIFETIMES)]
+        paths = foragers.lifetimes(draw, lengths, FORAGERS[batch.source][0])
+    else:
+        paths = _paths(draw, _BY_NAME[batch.source])
+    rows = []
+    for steps, answers in paths:
+        if answers and steps.any():
+            # A run's own paths reach `identify` as they are.
+            untouched = batch.source in FORAGERS and draw.chance(0.8)
+            fixes = np.append(0, steps.cumsum())
+            fixes, right = (fixes, answers) if untouched else record(draw, steps, answers)
+            try:
+                measured = features(read_steps(np.column_stack([fixes.real, fixes.imag])))
+            except Unreadable:
+                continue
+            rows.append(np.append([kind in right for kind in KINDS], measured))
+    table = np.array(rows, np.float32)
+    if saved:
+        np.save(saved, table)
+    return table
+
+
+def _paths(draw: Draws, family: Family) -> Iterator[tuple[Vectors, Answers]]:
+    for _ in range(BATCH):
+        made = family.simulate(draw, _length(draw))
+        yield made if isinstance(made, tuple) else (made, family.answers)
+
+
+def _length(draw: Draws) -> int:
+    """Mostly short, where tracks are cheap and answers are hard."""
+    low, high = draw.one_of(
+        (MIN_STEPS, 300), (130, 400), (130, 1500), (500, 2000), (1500, 1.2 * WINDOW)
+    )
+    return int(draw.scale(low, high))

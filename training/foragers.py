@@ -1,0 +1,75 @@
+"""Evolved foragers of one and of two modes, from small runs of the package's own model."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import evofor
+from evofor.model.habitat import Habitat
+from evofor.stats.checks import Integers
+from evofor.stats.identification.steps import Vectors
+from training.draws import Draws, bouts
+from training.families import Answers
+
+
+def lifetimes(draw: Draws, lengths: list[int], modes: int) -> Iterator[tuple[Vectors, Answers]]:
+    """Evolve one population, and walk one of its agents for each of the `lengths`."""
+    config = _config(draw, modes)
+    with tempfile.TemporaryDirectory() as folder:
+        evofor.evolve(config, Path(folder, "run.h5"), workers=1)
+        with evofor.open_run(Path(folder, "run.h5")) as run:
+            ages = (draw.random(len(lengths)) ** 0.5 * config.generations).astype(int).tolist()
+            agents = [(run.best_genome(age), run.best_chances(age)) for age in ages]
+            landscape = run.landscape
+    lifespan = max(lengths)
+    genomes, chances = map(np.array, zip(*agents, strict=True))
+    with Habitat(landscape, config.replace(lifespan=lifespan)) as habitat:
+        lives = habitat.replay(genomes, ages, np.arange(len(ages)), chances)
+    for length, moves, mode in zip(lengths, lives.steps, lives.modes, strict=True):
+        first = draw.integers(min(lifespan - length, 3000) + 1)
+        steps = (moves @ [1, 1j])[first : first + length]
+        yield steps, _answers(steps, mode[first : first + length])
+
+
+def _config(draw: Draws, modes: int) -> evofor.Config:
+    paper = modes == 1 and draw.chance(0.6)
+    limit = draw.one_of(0, 0, 0, 0, 15, 40)
+    beyond = {
+        "density": draw.one_of(0.02, 0.05, 0.05, 0.15),
+        "cue_radius": draw.one_of(1, 2, 2, 5, 20),
+        "evolve_cue": draw.chance(0.7),
+        "fitness": draw.one_of("intake", "intake", "intake", "product"),
+        "max_step": limit,
+        "max_speed": limit,
+    }
+    landscapes = ["levy:2", "levy:2.5", "levy:3", "levy:3", "patches:8"]
+    return evofor.Config(
+        size=draw.one_of(251, 503, 503),
+        landscape=draw.one_of(*landscapes, *(["uniform", "uniform", "levy:1"] if paper else [])),
+        modes=modes,
+        population=24,
+        lifespan=1500,
+        generations=draw.one_of(400, 700) if modes > 1 else draw.one_of(300, 600, 1000),
+        record="best",
+        seed=int(draw.integers(2**32, 2**63)),
+        **({} if paper else beyond),
+    )
+
+
+def _answers(steps: Vectors, modes: Integers) -> Answers:
+    """Two modes are two phases only where they last and differ; between, no answer is sure."""
+    lengths, second = np.abs(steps), modes == 1
+    switches = min(bouts(second), bouts(~second))
+    if not switches:
+        headings = steps / np.maximum(lengths, 1)
+        memory = np.vdot(headings[1:], headings[:-1]).real / len(steps)
+        if memory > 0.12:
+            return ("persistent",)
+        return ("persistent", "other") if memory > 0.05 else ("brownian", "persistent", "other")
+    if switches < 3:
+        return ()
+    lasting = np.corrcoef(second[1:], second[:-1])[0, 1] > max(0.2, 4 / len(steps) ** 0.5)
+    differ = abs(np.log((lengths[second].mean() + 0.1) / (lengths[~second].mean() + 0.1))) > 0.6
+    return ("two-phase",) if lasting and differ else ()
