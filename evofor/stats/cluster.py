@@ -33,6 +33,7 @@ _TASKS_TO_REPAY_A_PROCESS = 16
 _NO_DASHBOARD = "127.0.0.1:0"  # Dask binds an HTTP port even without one
 
 T = TypeVar("T")
+_Check = Callable[[bool], None]  # is told whether there are workers, and raises once none can come
 
 
 @dataclass(frozen=True)
@@ -86,12 +87,16 @@ def run_tasks(
         try:
             numbered = list(enumerate(tasks))
             futures = as_completed(client.map(_call, numbered, pure=False), loop=client.loop)
+            next_look, had_workers = 0.0, True
             while not futures.is_empty():
                 for future in futures.next_batch(block=False):
                     on_result(*future.result())
                 time.sleep(0.02)
-                if not futures.is_empty():
-                    check_alive()
+                if time.monotonic() > next_look and not futures.is_empty():
+                    if not (has_workers := bool(client.nthreads())) and had_workers:
+                        say("waiting for Dask workers")
+                    check_alive(has_workers)
+                    next_look, had_workers = time.monotonic() + 1, has_workers
         except KilledWorker:
             raise EvoforError(
                 "one task killed several Dask workers; give them more memory"
@@ -122,10 +127,7 @@ def _run_on_threads(
 
 
 @contextmanager
-def _client(
-    scheduler: str | SlurmWorkers | None, workers: int
-) -> Iterator[tuple[Any, Callable[[], None]]]:
-    """Yield a client, and a function that raises once no worker can come any more."""
+def _client(scheduler: str | SlurmWorkers | None, workers: int) -> Iterator[tuple[Any, _Check]]:
     from distributed import Client, LocalCluster
 
     with ExitStack() as stack:
@@ -133,7 +135,7 @@ def _client(
         stack.callback(log.setLevel, log.level)
         log.setLevel(logging.CRITICAL)
         cluster: Any = scheduler
-        check_alive = lambda: None  # noqa: E731
+        check_alive: _Check = lambda _: None  # noqa: E731
         if scheduler is None:
             local = LocalCluster(
                 n_workers=workers,
@@ -150,13 +152,11 @@ def _client(
             client = stack.enter_context(Client(cluster, timeout=5, set_as_default=False))
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
-        if not client.nthreads():
-            say("waiting for Dask workers")
         yield client, check_alive
 
 
 @contextmanager
-def _slurm_cluster(slurm: SlurmWorkers, workers: int) -> Iterator[tuple[Any, Callable[[], None]]]:
+def _slurm_cluster(slurm: SlurmWorkers, workers: int) -> Iterator[tuple[Any, _Check]]:
     import psutil
 
     try:
@@ -192,7 +192,7 @@ def _slurm_cluster(slurm: SlurmWorkers, workers: int) -> Iterator[tuple[Any, Cal
         jobs.submit(
             SLURMJob(dask.scheduler_address, name, **settings).job_script(), profile, slurm.jobs
         )
-        yield dask, lambda: jobs.check(bool(dask.scheduler.workers))
+        yield dask, jobs.check
 
 
 class _WorkerJobs:
@@ -227,7 +227,7 @@ class _WorkerJobs:
             self._cluster.submit(path, name, profile.options(), *array)
 
     def check(self, has_workers: bool) -> None:
-        """Raise once no worker can come any more. The queue matters only while there is none."""
+        """The queue matters only while there is no worker."""
         if time.monotonic() < self._due:
             return
         if has_workers:

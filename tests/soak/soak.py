@@ -38,7 +38,7 @@ STEP, STEP_SECONDS = 40, 0.05  # generations that a start has before it, and abo
 PATIENCE = 120  # seconds, after which a command counts as hung
 ROOM = 2**28
 MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
-WAYS = ("threads", "MPI", "threads", "campaign")
+WAYS = ("threads", "MPI", "threads", "campaign", "threads")
 FAULTS = {
     "threads": ("kill of the command", "signal", "full disk"),
     "MPI": ("kill of a rank", "kill of the launcher", "signal", "full disk"),
@@ -63,7 +63,7 @@ class Trial:
         self.way, self.disk, self.folder = WAYS[number % len(WAYS)], disk, folder
         self.faults = [f for f in FAULTS[self.way] if can_fill or f != "full disk"]
         self._paths = []
-        self.keys = RULES[number % len(RULES)] | {
+        self.keys = RULES[(number + number // len(WAYS)) % len(RULES)] | {
             "record": draw.choice(["full", "best"]),
             "landscape": draw.choice(["uniform", "levy:2", "patches:4"]),
             "seed": draw.randrange(2**32),
@@ -79,7 +79,9 @@ class Trial:
             reached = max([state.generation for state in self._states()], default=0)
             if self._has_finished_one() or reached > self.keys["generations"] - STEP // 2:
                 self.keys["generations"] += STEP
-            fault = self.draw.choice(self.faults)
+            # A full disk nearly always hits, and would crowd out the others.
+            weights = [0.5 if fault == "full disk" else 1 for fault in self.faults]
+            (fault,) = self.draw.choices(self.faults, weights)
             if self._fill_disk() if fault == "full disk" else self._strike(fault):
                 yield fault
                 if not (wanted := wanted - 1):

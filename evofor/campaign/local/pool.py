@@ -9,13 +9,14 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
 
 from evofor.campaign.local.perform import Ending, Observer
 from evofor.campaign.tasks import Task
+from evofor.notices import waiting_for
 
 # Not multiprocessing: its fork is unsafe beside threads, and its spawn reruns the user's script.
 _SERVE = (
@@ -97,20 +98,21 @@ def perform_side_by_side(
         taken = accumulate(shares_of_memory[task.run.name] for task in line)
         return max(sum(share <= 1 for share in taken), len(busy), min(len(line), 1))
 
-    waiting = deque(tasks)
+    waiting, stopping = deque(tasks), False
     workers: list[_Process] = []
-    with selectors.DefaultSelector() as selector:
+    with selectors.DefaultSelector() as selector, ExitStack() as notices:
         try:
             while True:
                 busy = [worker for worker in workers if worker.task]
-                if stop.is_set():
+                if not stopping and (stopping := stop.is_set()):
+                    notices.enter_context(waiting_for("the runs to checkpoint"))
                     waiting.clear()
                     for worker in workers:
                         worker.dismiss()
                 if not (count := room([worker.task for worker in workers if worker.task])):
                     return
                 shares = [cores // count + (place < cores % count) for place in range(count)]
-                for worker, threads in zip(busy, [] if stop.is_set() else shares, strict=False):
+                for worker, threads in zip(busy, [] if stopping else shares, strict=False):
                     worker.offer(threads)
                 idle = [worker for worker in workers if worker.idle]
                 for threads in shares[len(busy) :]:

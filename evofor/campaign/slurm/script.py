@@ -64,7 +64,7 @@ class BatchExecutor(submitit.SlurmExecutor):
             stderr_to_stdout=True,
             use_srun=False,  # its own srun line would scatter a job's log over a file a rank
             setup=before,
-            teardown=behind or None,
+            teardown=behind,
         )
         if len(batch.packs) > 1:
             self.parameters["map_count"] = len(batch.packs)
@@ -100,8 +100,9 @@ def _srun(profile: Profile) -> str:
     words = ["srun", "--unbuffered", "--kill-on-bad-exit=1", "--export=ALL"]
     words += [f"--cpus-per-task={profile.cpus_per_task}", '--mpi="$plugin"']
     # Until Python has set its handlers, the warning of the time limit would kill it.
-    guard = ["/bin/sh", "-c", 'trap "" USR2; exec "$@"', "sh"]
-    return " ".join([*words, shlex.join([*profile.srun, *guard]), _python(profile)])
+    guard = 'trap "" USR2; [ "$SLURM_PROCID" != 0 ] || touch "$0"; exec "$@"'
+    words += [shlex.join([*profile.srun, "/bin/sh", "-c", guard]), '"$mark.began"']
+    return " ".join([*words, _python(profile)])
 
 
 def _around_srun(batch: Batch, profile: Profile) -> tuple[list[str], list[str]]:
@@ -113,19 +114,31 @@ def _around_srun(batch: Batch, profile: Profile) -> tuple[list[str], list[str]]:
         "",
         _UNSET,
         f"batch={shlex.quote(str(batch.path))}",
-        f'[ -e "$batch/{RECORD}" ] || {{ echo "evofor: error: {joblog.MOVED}"; exit 1; }}',
-        "# submitit looks for the pack under the job's id, which nobody knew when it was written.",
-        "id=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}",
-        'ln -sf "${SLURM_ARRAY_TASK_ID:-0}.pkl" "$batch/${id}_submitted.pkl" || exit',
     ]
     if profile.mpi or profile.ranks == 1:
         before.append(f"plugin={shlex.quote(profile.mpi or 'none')}")
     else:
         before.append(f"plugin=$({_python(profile)} -m evofor doctor --mpi-plugin) || exit")
         before.append("plugin=${plugin##*[[:space:]]}  # without what a wrapper printed first")
-    if profile.ranks == 1:
-        return before, []
-    before += ["", "# A crash ends the MPI world. A new one takes the runs that remain."]
-    before += [f'mark="$batch/{CRASH_MARK}$SLURM_JOB_ID"', f'rm -f "$mark" "$mark{CRASHED}"']
-    before += ["set +e", "while true; do"]
-    return before, ["status=$?", f'mv "$mark" "$mark{CRASHED}" 2>/dev/null || exit $status', "done"]
+    before += [
+        "",
+        "# srun is called again if it started nothing, or if a crash ended an MPI world.",
+        f'mark="$batch/{CRASH_MARK}$SLURM_JOB_ID" refusals=0',
+        f'rm -f "$mark" "$mark{CRASHED}" "$mark.began"',
+        "set +e",
+        "while true; do",
+        f'[ -e "$batch/{RECORD}" ] || {{ echo "evofor: error: {joblog.MOVED}"; exit 1; }}',
+        "# submitit looks for the pack under the job's id, which nobody knew when it was written.",
+        "id=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}",
+        'ln -sf "${SLURM_ARRAY_TASK_ID:-0}.pkl" "$batch/${id}_submitted.pkl" || exit',
+    ]
+    behind = [
+        "status=$?",
+        'if ! rm "$mark.began" 2>/dev/null && ((status && ++refusals < 3)); then',
+        "    sleep $((refusals ** 3))",
+        "else",
+        f'    mv "$mark" "$mark{CRASHED}" 2>/dev/null || exit $status',
+        "fi",
+        "done",
+    ]
+    return before, behind

@@ -9,7 +9,6 @@ from pathlib import Path
 from evofor.campaign.folder.batches import Batch, new_batch
 from evofor.campaign.folder.failures import forget_failure
 from evofor.campaign.runs import Campaign
-from evofor.campaign.slurm.cancel import cancel_campaign as cancel_campaign
 from evofor.campaign.slurm.job import Pack
 from evofor.campaign.slurm.script import BatchExecutor, check_folder
 from evofor.campaign.spec.cost import work

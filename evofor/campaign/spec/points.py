@@ -11,6 +11,8 @@ from evofor.keys import fold, whole_number
 
 MAX_BYTES = 64 * 2**20
 _HEADINGS = (*KEYS, "replicates")
+# Any other unknown heading is refused, since it may be a misspelt key.
+_REMARKS = ("id", "name", "label", "note", "remark", "comment", "description")
 
 
 class Point(NamedTuple):
@@ -59,11 +61,15 @@ def _columns(header: Row, rows: list[Row]) -> dict[str, int]:
             if column == 0 and all(row.cells[0].isdecimal() for row in rows):
                 continue
             raise InputError(f"column {column + 1} has values but no heading; give it a config key")
+        if key.removesuffix("s") in _REMARKS:
+            continue
         if key not in _HEADINGS:
-            hint = suggestion(key, _HEADINGS) or "; each heading must be a config key"
+            hint = suggestion(key, _HEADINGS) or '; each must be a config key, or "notes"'
             raise InputError(f"unknown heading {json.dumps(heading[:80])}{hint}")
         if columns.setdefault(key, column) != column:
             raise InputError(f"two columns are headed {key}")
+    if not columns:
+        raise InputError("no heading is a config key")
     return columns
 
 

@@ -70,7 +70,7 @@ def test_an_mpi_world_that_fails_to_form_gets_another_try(site):
     site.set_up("tiny", profile="nodes = 2")
     # The first time, rank 1 gives up while rank 0 is waiting for it.
     absent = f"""if [ "$SLURM_STEP_ID $SLURM_PROCID" = "0 1" ]; then
-        until ls {site.folder}/jobs/*/working-* 2>/dev/null; do sleep 0.1; done; exit 1
+        until ls {site.folder}/jobs/*/working-*[0-9] 2>/dev/null; do sleep 0.1; done; exit 1
     fi"""
     site.start_python_with(f"{absent}\nexec")
     (sent,) = site.submit()
@@ -167,3 +167,13 @@ def test_a_job_that_release_1_queued_runs_after_the_upgrade(site, release_1, ass
     site.call("scontrol", "release", job)
     site.finish()
     assert_as_if_local(site)
+
+
+@pytest.mark.parametrize(("wrapper", "state"), [("first &&", "finished"), ("", "failed")])
+def test_an_srun_that_starts_nothing_is_tried_again_up_to_a_limit(site, wrapper, state):
+    site.wrap("sleep", "true")
+    site.wrap("srun", f"{wrapper} {{ echo 'srun: error: Socket timed out' >&2; exit 1; }}; real")
+    site.set_up("tiny")
+    site.submit()
+    assert [status.state for status in site.settle()] == [state]
+    assert site.log().count("Socket timed out") == (1 if wrapper else 3)

@@ -39,9 +39,11 @@ def test_sobol_points_keep_every_digit(design, tmp_path):
         DESIGN.upper().replace("P_CUE", " P cue ").replace("\n", "\n,,,\n\n"),
         DESIGN.replace("true", "1").replace("false", "0"),
         "My design,,,\n" + DESIGN,
+        "# " + DESIGN,
+        DESIGN.replace("sensing", "sensing,Notes").replace("true", "true,my favourite"),
         "".join(f"{n},{row}\n" for n, row in zip(["", 0, 1], DESIGN.split(), strict=True)),
     ],
-    ids=["excel", "utf-16", "european", "case", "ones", "title", "pandas"],
+    ids=["excel", "utf-16", "european", "case", "ones", "title", "numpy", "notes", "pandas"],
 )
 def test_a_spreadsheets_spelling_changes_no_run(design, saved):
     assert design(saved) == design(DESIGN)
@@ -68,7 +70,7 @@ def test_a_row_may_have_its_own_seed_replicates_and_map(load, tmp_path):
         ("size,densty\n50,0.1\n", 'row 1: unknown heading "densty"; did you mean "density"?'),
         ("size,Size\n50,60\n", "two columns are headed size"),
         ("size,,density\n50,3,0.1\n", "column 2 has values but no heading"),
-        ("0.1,0.2\n0.3,0.4\n", "each heading must be a config key"),
+        ("0.1,0.2\n0.3,0.4\n", "each must be a config key"),
         ("size,density\n", "has 0 rows"),
         ("mutations,genome_length\n2,4\n8,4\n", "design.csv, row 3: mutations (8) cannot exceed"),
         ("lifespan\n50\n", "lifespan is both an axis and a column"),

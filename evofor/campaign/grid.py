@@ -1,1 +1,0 @@
-from evofor.campaign.spec.grid import load_campaign  # noqa: F401
