@@ -40,7 +40,7 @@ class Pack:
 
 
 def run_job(pack: Pack) -> None:
-    """Every task of the job runs this."""
+    """Every process that srun starts runs this."""
     # submitit's handlers would requeue with the run unsaved, and ignore a pre-emption's SIGTERM.
     stop = StopRequest()
     for number in _STOP_SIGNALS:
@@ -50,7 +50,7 @@ def run_job(pack: Pack) -> None:
     try:
         with job.forming_world() if first and launched_tasks() != 1 else nullcontext():
             world = current_world()
-    except EvoforError as error:  # each task is on its own, and one speaks for all
+    except EvoforError as error:  # each process is on its own, and one speaks for all
         if first:
             say(f"error: {error}")
             sys.exit(error.exit_status)
