@@ -56,6 +56,9 @@ from evofor.stats.classifier import classify as classify
 from evofor.stats.cluster import SlurmWorkers as SlurmWorkers
 from evofor.stats.conditions import summarise as summarise
 from evofor.stats.export import save_table as save_table
+from evofor.stats.identification.answer import Identification as Identification
+from evofor.stats.identification.answer import identify as identify
+from evofor.stats.identification.evidence import Evidence as Evidence
 from evofor.stats.models import intermittent_moments as intermittent_moments
 from evofor.stats.models import levy_moments as levy_moments
 from evofor.stats.models import persistent_moments as persistent_moments
