@@ -20,6 +20,7 @@ from evofor.stats.waiting import running_maximum, turn_angles
 from evofor.store.reader import open_run
 
 DRAWN_VALUES = 5
+_LONGEST_TICK = 22  # characters
 _QUANTITIES = {"score": "Γ", "eta_energy": style.ETA_E, "eta_coverage": style.ETA_C}
 
 
@@ -28,7 +29,9 @@ def trends(sweeps: Sequence[Sweep]) -> Figure:
     conditions = [condition for sweep in sweeps for condition in sweep.conditions]
     has_intake = math.isfinite(conditions[0].runs[0]["intake"])
     quantities = _QUANTITIES | ({"intake": "intake (meals/update)"} if has_intake else {})
-    figure, grid = style.panels(len(sweeps), len(quantities), 2.15 * len(sweeps), sharey="col")
+    longest = min(max(len(spell(value)) for value in sweeps[0].values), _LONGEST_TICK)
+    height = len(sweeps) * (2.15 + 0.05 * max(longest - 7, 0))  # long labels stand upright
+    figure, grid = style.panels(len(sweeps), len(quantities), height, sharey="col")
     for row, sweep in zip(grid, sweeps, strict=True):
         values, families = sweep.values, sweep.by_landscape()
         for axes, (name, label) in zip(row, quantities.items(), strict=True):
@@ -156,7 +159,7 @@ def _value_keys(name: str, values: list[Any], families: list[list[Condition]]) -
 def _value_ticks(axes: Axes, values: list[Any], room: int) -> None:
     """Values stand at even distances. `room` is the axis's length in characters."""
     places = range(0, len(values), math.ceil(len(values) / 12))
-    labels = [style.plain(spell(values[place]), 22) for place in places]
+    labels = [style.plain(spell(values[place]), _LONGEST_TICK) for place in places]
     crowded = (max(map(len, labels)) + 0.5) * len(labels) > room
     axes.set_xticks(places, labels, rotation=90 if crowded else 0)
     axes.set_xlim(-0.5, len(values) - 0.5)
