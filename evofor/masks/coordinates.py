@@ -44,6 +44,8 @@ def list_raster(text: str, cell: float | None, by_value: bool, notes: list[str])
     names = sheet.header.cells
     if not (axes := _columns(names, _AXES)):
         raise InputError("the coordinates are degrees; project them to metres, as to UTM")
+    if sheet.rows and not any(is_number(sheet.rows[0].cells[j]) for j in axes):
+        del sheet.rows[0]  # the units
     if not sheet.rows:
         raise InputError("the list has no points")
     xy = np.column_stack([_numbers(sheet, j) for j in axes])

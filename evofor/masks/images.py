@@ -34,7 +34,7 @@ def open_image(path: str | os.PathLike[str]) -> Iterator[Any]:
             yield ImageOps.exif_transpose(image) if image.format == "JPEG" else image
     except InputError:
         raise
-    except (OSError, SyntaxError, ValueError, EOFError, struct.error) as error:
+    except (OSError, SyntaxError, TypeError, ValueError, EOFError, struct.error) as error:
         cause = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
         raise InputError(
             f"a damaged image{cause}, or a raster of 64-bit values or of several bands; "

@@ -31,9 +31,10 @@ def choose_pairs(table: Table, options: TrackOptions, notes: Notes) -> tuple[lis
     if given or not (pairs := _animals(table, xs, ys, options)):
         xs, ys = table.distinct(xs), table.distinct(ys)
         if len(xs) > 1 or len(ys) > 1:
+            wide = f", or give --track {COLUMNS} if each pair is an animal"
             raise InputError(
-                f"x could be {table.listing(xs)} and y could be {table.listing(ys)}; choose with "
-                f"--x and --y, or give --track {COLUMNS} if each pair is an animal"
+                f"x could be {table.listing(xs)} and y could be {table.listing(ys)}; "
+                f"choose with --x and --y{wide if len(xs) == len(ys) else ''}"
             )
         pairs = [Pair("", *xs, *ys)]
     _, x, y = pairs[0]

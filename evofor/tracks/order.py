@@ -9,6 +9,7 @@ from evofor.errors import InputError
 from evofor.tracks.notes import Notes, counted
 from evofor.tracks.points import Points, Times
 from evofor.tracks.time.dates import DAY
+from evofor.tracks.time.ticks import in_steps, likely_steps
 
 _ABSENCE = 3  # times for which a branch may go unseen
 
@@ -46,8 +47,11 @@ def _check_one_cycle(points: Points, notes: Notes) -> None:
     lost = "dates" if times.cycle == DAY else "dates and hours"
     intervals = np.diff(times.values[np.lexsort((times.values, points.track))])
     intervals = intervals[points.follows()[1:]]
-    usual = np.median(intervals)
-    even = np.mean(np.abs(intervals - usual) < usual / 4) > 0.7 and np.mean(intervals == 0) < 0.05
+    even = np.mean(intervals == 0) < 0.05
+    if even:
+        fits = (in_steps(intervals, step, 0.25) for step in likely_steps(intervals[intervals > 0]))
+        dense = 0.2 if times.cycle == DAY else 0.4  # within an hour, any few times fit some step
+        even = any(off.mean() < 0.15 and np.mean(steps == 1) > dense for steps, _, off in fits)
     if not even and not (points.intervals() < 0).all():
         row = np.flatnonzero(points.follows())[np.argmin(points.intervals() > 0)]
         raise InputError(

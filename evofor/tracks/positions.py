@@ -19,7 +19,7 @@ _SIGNS = (
     {"e": 1, "east": 1, "w": -1, "west": -1},
     {"n": 1, "north": 1, "s": -1, "south": -1},
 )
-_NAMES_HEMISPHERE = re.compile(r"ns$|ew$|northsouth|eastwest|lat|lon|.*hemi")
+_HEMISPHERE_HEADINGS = (("ew", "ewindicator"), ("ns", "nsindicator"))
 _ANGLE = re.compile(
     r"(?i)(?P<first>[-+NSEW]?)\s*(?P<fields>[\d.,]+(?:[°º'′’\"″\s]+[\d.,]+){0,2})"
     r"[°º'′’\"″\s]*(?P<last>[NSEW]?)"
@@ -69,8 +69,7 @@ def _degrees(table: Table, column: int, axis: int, notes: Notes) -> Floats:
             return np.array([_angle(*cell, signs) for cell in enumerate(table.text(column))])
     values = table.numbers(column)
     for j in table.having(None, "part longitude", "part latitude", "easting", "northing"):
-        beside = j == column + 1 or _NAMES_HEMISPHERE.match(table.headings[j].key)
-        if beside and {plain(cell) for cell in table.first_cells(j) or "?"} <= set(signs):
+        if _holds_hemispheres(table, j, column, axis):
             codes, words = table.codes(j)
             sign = np.array([signs.get(plain(word), 0) for word in words])[codes]
             with table.blaming(j):
@@ -79,6 +78,16 @@ def _degrees(table: Table, column: int, axis: int, notes: Notes) -> Floats:
             notes.append(f"the sign of {table.label(column)} comes from {table.label(j)}")
             return np.where(sign < 0, -np.abs(values), values)
     return values
+
+
+def _holds_hemispheres(table: Table, column: int, degrees: int, axis: int) -> bool:
+    """By its letters, if it follows the degrees or has a name such as E/W or lon_dir."""
+    key = table.headings[column].key
+    named = key in _HEMISPHERE_HEADINGS[axis]
+    if not (named or column == degrees + 1 or re.match(r"lat|lon|eastwest|northsouth|.*hemi", key)):
+        return False
+    cells = table.first_cells(column)
+    return sum(plain(cell) in _SIGNS[axis] for cell in cells) > (0 if named else 0.8 * len(cells))
 
 
 def _angle(row: int, cell: str, signs: dict[str, int]) -> float:

@@ -36,7 +36,10 @@ class Track:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class TrackFile:
-    """A file's tracks in the natural order of their names, and the choices made in reading it."""
+    """A file's tracks, and the choices made in reading it.
+
+    Tracks are in the natural order of their names, or in a wide file in that of their columns.
+    """
 
     tracks: list[Track]
     notes: list[str]

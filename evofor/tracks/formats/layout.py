@@ -57,7 +57,7 @@ def find_layout(text: bytes, wanted: list[str], separator: str | None) -> Layout
     keys = {read_heading(name).key for name in wanted}
 
     def is_header(names: list[str]) -> bool:
-        if any(map(is_value, names[:3])) and sum(map(is_value, names)) > len(names) / 2:
+        if any(map(is_value, names[:3])) and sum(map(is_value, names)) >= len(names) / 2:
             return False
         return names_coordinates(names) or (
             bool(keys) and keys <= {read_heading(name).key for name in names}

@@ -129,6 +129,9 @@ CELLS = st.sampled_from(
     [*'0 1 2 3 4 1.5 -7 1e29 1e-320 1,5 NA a # " 12:30 2021-03-01 1/2/21 x'.split(), "", " "]  # noqa: SIM905
 )
 HEADERS = ["x,y", "t,x,y", "id,frame,t,x,y", "id,t,dx,dy", "date,time,lon,lat", ""]
+HEADERS += ["t,x1,y1,x2,y2", "lat,N/S,lon,E/W", "frame,A.x,A.y,A.score"]
+OPTIONS = [{}, {"dt": 2}, {"dt": 1e-9}, {"duplicates": "branches"}, {"duplicates": "skip"}]
+OPTIONS += [{"drop_spikes": True}, {"blank_rows": "gaps"}, {"track": "columns"}]
 
 
 @settings(
@@ -138,8 +141,9 @@ HEADERS = ["x,y", "t,x,y", "id,frame,t,x,y", "id,t,dx,dy", "date,time,lon,lat", 
 def test_any_table_gives_valid_tracks_or_one_line(read, header, separator, data):
     width = header.count(",") + 1
     rows = data.draw(st.lists(st.lists(CELLS, min_size=width, max_size=width + 1), max_size=6))
+    options = data.draw(st.sampled_from(OPTIONS))
     try:
-        tracks = read("\n".join(map(separator.join, [header.split(","), *rows]))).tracks
+        tracks = read("\n".join(map(separator.join, [header.split(","), *rows])), **options).tracks
     except InputError as error:
         assert "\n" not in str(error)
     else:
