@@ -55,7 +55,7 @@ def families() -> Iterator[tuple[str, Family]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--tracks", type=int, default=2000)
+    parser.add_argument("--tracks", type=int, default=1000)
     count = parser.parse_args().tracks
     print(f"{f'Of {count} tracks, by points':36}" + "".join(f"{n:8}" for n in LENGTHS))
     rng = np.random.default_rng(0)
