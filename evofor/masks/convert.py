@@ -100,7 +100,7 @@ def _select(raster: Raster, choices: list[Choice], notes: list[str]) -> tuple[Ma
     require_memory(values.nbytes + 4 * values.size, "converting this map", "crop it")
     known = raster.known()
     if unknown := known.size - np.count_nonzero(known):
-        notes.append(f"{unknown:,} sites have no data, and are empty")
+        notes.append(f"sites without data, which stay empty: {unknown:,}")
     if not choices:
         mask = known & (values != 0)
         chosen = values[mask]
@@ -116,7 +116,8 @@ def _select(raster: Raster, choices: list[Choice], notes: list[str]) -> tuple[Ma
     words = ", ".join(choice.word for choice in choices)
     if not mask.any():
         raise InputError(f"--values {words} matches no site; {_census(raster, known)}")
-    return mask, f"the values {words}", known
+    single = len(choices) == 1 and choices[0].low == choices[0].high
+    return mask, f"the {'value' if single else 'values'} {words}", known
 
 
 def _census(raster: Raster, known: Mask) -> str:

@@ -35,11 +35,12 @@ def open_image(path: str | os.PathLike[str]) -> Iterator[Any]:
     except InputError:
         raise
     except (OSError, SyntaxError, TypeError, ValueError, EOFError, struct.error) as error:
-        cause = "" if isinstance(error, UnidentifiedImageError) else f" ({error})"
-        raise InputError(
-            f"a damaged image{cause}, or a raster of 64-bit values or of several bands; "
-            "export one band as an ESRI ASCII grid, as gdal_translate -of AAIGrid does"
-        ) from None
+        if isinstance(error, UnidentifiedImageError) and ".tif" in os.fspath(path).lower():
+            raise InputError(
+                "a damaged TIFF, or one of 64-bit values or of several bands; "
+                "export one band as an ESRI ASCII grid, as gdal_translate -of AAIGrid does"
+            ) from None
+        raise InputError(f"a damaged image ({error})") from None
     finally:
         Image.MAX_IMAGE_PIXELS = limit
 

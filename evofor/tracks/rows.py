@@ -70,7 +70,8 @@ def _describe(
     place = f"x: {table.listing(xs)}; y: {table.listing(ys)}"
     if table.headings[xs[0]].animal:
         place = f"x and y: body part {quoted(dict.fromkeys(table.headings[j].part for j in xs))}"
-    clock = times.label + (f" with {times.beside.label}" if times.beside else "")
+    clock = "the frame numbers" if times.label == '"coords"' else times.label  # DeepLabCut's
+    clock += f" with {times.beside.label}" if times.beside else ""
     tracks = list(map(table.label, naming))
     if divided_by(BLOCKS, table, options):
         tracks.append("each block of rows")
