@@ -1,6 +1,6 @@
-# Heading for the nearest resource. `decide` has settled those with one less than 4 away: nine in ten
-# on a dense map. The rest go through the steps below, from the cheapest up. Each step is a loop of
-# its own over a set of agents, so that what one agent finds is no branch for the processor to guess.
+# Heading for the nearest resource. `decide` has settled the agents with one less than 4 away: nine
+# in ten on a dense map. The rest go through the steps below, from the cheapest up. Each step is a
+# loop of its own over a set of agents, so that what an agent finds is no branch to be guessed.
 
 cdef enum:
     SPARE = 16    # a far search looks this much past the window, to be of use for longer

@@ -2,8 +2,9 @@
 
 
 cdef void give_modes(const Habitat* habitat, const Job* job, Flock* flock, int k) noexcept nogil:
-    cdef const double* chances = job.chances + (flock.first + k) * habitat.modes * CHANCES
-    cdef const int16_t* genome = job.genomes + (flock.first + k) * habitat.modes * TRAITS * job.length
+    cdef int64_t first_mode = (flock.first + k) * habitat.modes
+    cdef const double* chances = job.chances + first_mode * CHANCES
+    cdef const int16_t* genome = job.genomes + first_mode * TRAITS * job.length
     cdef int mode, chance
     for mode in range(habitat.modes):
         flock.modes[mode].genome[k] = genome + mode * TRAITS * job.length

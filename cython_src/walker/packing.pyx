@@ -38,21 +38,6 @@ def supported_paths():
     return ["avx512"] * has_avx512() + ["avx2"] * has_avx2() + ["portable"]
 
 
-cdef int64_t pack_row(const uint8_t* sites, int size, uint8_t* row, int stride) noexcept nogil:
-    """Write a row's sites as bits and count them. Products gather eight truths in a top byte."""
-    cdef uint64_t low_seven = 0x7F7F7F7F7F7F7F7FULL, eight
-    cdef int64_t total = 0, strip, y
-    for strip in range(size // 8):
-        memcpy(&eight, sites + 8 * strip, 8)
-        eight = ((((eight & low_seven) + low_seven) | eight) & ~low_seven) >> 7
-        row[strip * stride] = (eight * 0x0102040810204080ULL) >> 56
-        total += (eight * 0x0101010101010101ULL) >> 56
-    for y in range(size & ~7, size):
-        row[(y >> 3) * stride] |= (sites[y] != 0) << (y & 7)
-        total += sites[y] != 0
-    return total
-
-
 cdef void mark_occupied(const Habitat* habitat, uint8_t[:, ::1] tiles) noexcept nogil:
     cdef uint64_t sites[2]
     cdef int64_t strip, tile
@@ -107,11 +92,10 @@ cdef class PackedHabitat:
     cdef object arrays
     cdef readonly object capsule
 
-    def __cinit__(self, const uint8_t[:, ::1] landscape not None,
-                  turns, config):
+    def __cinit__(self, landscape, turns, config):
         cdef Habitat* habitat = &self.state
-        cdef int size = config.size, x
-        if not size == landscape.shape[0] == landscape.shape[1]:
+        cdef int size = config.size
+        if landscape.shape != (size, size):
             raise ValueError("the landscape does not have the config's size")
         habitat.size = size
         habitat.stride = size + MARGIN
@@ -120,8 +104,14 @@ cdef class PackedHabitat:
         habitat.plane_bytes = plane_bytes(size)
         habitat.origin = 2 * habitat.stride + MARGIN
 
-        cdef uint8_t[::1] food = np.zeros(habitat.plane_bytes, np.uint8)
-        cdef int64_t[::1] before = np.zeros(size + 1, np.int64)
+        plane = np.zeros(habitat.plane_bytes, np.uint8)
+        strips = plane[habitat.origin:][: habitat.strips * habitat.stride]
+        strips = strips.reshape(habitat.strips, habitat.stride)[:, :size]
+        strips[...] = np.packbits(landscape, axis=1, bitorder="little").T
+        counts = np.zeros(size + 1, np.int64)
+        np.bitwise_count(strips).sum(axis=0, dtype=np.uint16).cumsum(out=counts[1:], dtype=np.int64)
+        cdef const uint8_t[::1] food = plane
+        cdef const int64_t[::1] before = counts
         cdef uint8_t[:, ::1] clearance = np.full((habitat.tiles, habitat.tiles), 255, np.uint8)
         cdef double[:, ::1] headings = np.concatenate([np.zeros((BLOCK, 2)), turns])
         self.arrays = food, before, clearance, headings
@@ -129,13 +119,8 @@ cdef class PackedHabitat:
         habitat.food_before = &before[0]
         habitat.clearance = &clearance[0, 0]
         habitat.turns = <const Heading*>&headings[BLOCK, 0]
-        with nogil:
-            for x in range(size):
-                before[x + 1] = before[x] + pack_row(
-                    &landscape[x, 0], size, &food[habitat.origin + x], habitat.stride
-                )
-            mark_occupied(habitat, clearance)
-            spread_clearance(clearance)
+        mark_occupied(habitat, clearance)
+        spread_clearance(clearance)
 
         habitat.seed = config.seed
         habitat.lifespan = config.lifespan

@@ -58,7 +58,7 @@ cdef inline const Heading* sense_near(
 ) noexcept nogil:
     """The heading to the nearest resource if its square is below `limit`, at most 255; or NULL."""
     cdef panel farthest = all_bytes(min(habitat.radius, NEAR - 1)), best = all_bytes(255)
-    cdef panel gap, across, square
+    cdef panel gap, across, within, square
     cdef uint8_t gaps[2 * NEAR]
     cdef uint8_t squares[2 * NEAR]
     cdef uint64_t below = 0, above = 0, ties = 0
@@ -71,7 +71,8 @@ cdef inline const Heading* sense_near(
         above |= <uint64_t>panel_bits(bytes_equal(gap, sides.above)) << row
         gap = gap - all_bytes(BIAS)
         across = load_panel(&habitat.near_squares[row])
-        square = capped_sum(small_squares(gap), across) | ~bytes_equal(lesser_bytes(gap, farthest), gap)
+        within = bytes_equal(lesser_bytes(gap, farthest), gap)
+        square = capped_sum(small_squares(gap), across) | ~within
         best = lesser_bytes(best, square)
         store_panel(&gaps[row], gap)
         store_panel(&squares[row], square)

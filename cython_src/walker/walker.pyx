@@ -56,6 +56,28 @@ cdef void* zeros(size_t count, size_t size) except NULL:
     return memory
 
 
+# The last walker's planes, which are empty. Fresh pages cost a short call a tenth of its time.
+cdef void* spare_planes = NULL
+cdef size_t spare_bytes = 0
+
+
+cdef uint8_t* take_planes(size_t size) except NULL:
+    global spare_planes, spare_bytes
+    if size != spare_bytes:
+        return <uint8_t*>zeros(size, 1)
+    cdef void* planes = spare_planes
+    spare_planes, spare_bytes = NULL, 0
+    return <uint8_t*>planes
+
+
+cdef void release_planes(Herd* herd, size_t size) noexcept:
+    global spare_planes, spare_bytes
+    cdef void* unwanted = herd.planes
+    if herd.planes and herd.used == 0 and size <= 2**22:
+        unwanted, spare_planes, spare_bytes = spare_planes, herd.planes, size
+    free(unwanted)
+
+
 cdef int make_feeders(Feeders* feeders, int agents) except -1:
     cdef int room = agents + MOST_ROWS, rank  # a vector may be read from the last one on
     feeders.sites = <int32_t*>zeros(3 * room, sizeof(int32_t))
@@ -101,7 +123,7 @@ cdef class Walker:
                 <void**>&herd.flocks, 4096, (agents + FLOCK - 1) // FLOCK * sizeof(Flock)
             ):
                 raise MemoryError
-            herd.planes = <uint8_t*>zeros(self.plane_bytes, 1)
+            herd.planes = take_planes(self.plane_bytes)
             herd.meals = <Pair*>zeros(agents * habitat.regrowth + 1, sizeof(Pair))
             make_feeders(&herd.listed, agents)
             make_feeders(&herd.banded, agents)
@@ -111,7 +133,7 @@ cdef class Walker:
     def __dealloc__(self):
         for member in range(self.members):
             free(self.herds[member].flocks)
-            free(self.herds[member].planes)
+            release_planes(&self.herds[member], self.plane_bytes)
             free(self.herds[member].meals)
             free(self.herds[member].listed.sites)
             free(self.herds[member].banded.sites)

@@ -1,7 +1,7 @@
 """A landscape and its rules, made ready for many lifetimes on a crew of threads."""
 
 import threading
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -80,7 +80,7 @@ class Habitat:
         # Between two looks at whether to stop lie several lifetimes, or else a part of one.
         self._span = max(SLICE_UPDATES // herd, 1)
         self.slice = threads * herd * max(self._span // (config.lifespan + 1), 1)
-        packed = PackedHabitat(landscape.view(np.uint8), turn_table(config.angle_bins), config)
+        packed = PackedHabitat(landscape, turn_table(config.angle_bins), config)
         self._walker = Walker(lifetimes_kernel(), packed, self.crew, herd // config.group_size)
         self._fixed: Chances = np.empty((0, config.modes, len(CHANCES)))
         self._agents, self._keys = range(0), _keys(0, np.arange(0))
@@ -157,7 +157,7 @@ class Habitat:
             part = slice(start, start + self.slice)
             odds = self._fixed_chances(len(keys[part])) if chances is None else chances[part]
             arrays = genomes[part], odds, keys[part], tallies[part]
-            record = () if rows is None else (rows[part], *lives)
+            record: tuple[Any, ...] = () if rows is None else (rows[part], *lives)
             for begin in range(0, ends, self._span):
                 if stop is not None and stop.is_set():
                     return None

@@ -101,6 +101,11 @@ def test_a_stop_within_a_lifetime_is_heeded_and_leaves_no_trace(monkeypatch):
         expected = habitat.live(GENOMES, 0, chances=CHANCES)
         assert habitat.live(GENOMES, 1, stop=stop, chances=CHANCES) is None
         np.testing.assert_array_equal(habitat.live(GENOMES, 0, chances=CHANCES), expected)
+        answers = iter([False, True])
+        assert habitat.live(GENOMES, 1, stop=stop, chances=CHANCES) is None
+    del habitat
+    with Habitat(LAND, CONFIG) as successor:
+        np.testing.assert_array_equal(successor.live(GENOMES, 0, chances=CHANCES), expected)
 
 
 def test_a_group_too_large_for_memory_is_refused(monkeypatch):
