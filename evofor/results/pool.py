@@ -6,6 +6,7 @@ loky starts fresh interpreters, so a caller's script is neither forked nor run a
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import cached_property
@@ -44,7 +45,9 @@ class Pool(ExitStack):
     @cached_property
     def _executor(self) -> Any:
         settings = {"OPENBLAS_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
-        executor = loky.ProcessPoolExecutor(self.count, initializer=_follow_parent, env=settings)
+        executor = loky.ProcessPoolExecutor(
+            self.count, initializer=_follow_parent, initargs=(os.getpid(),), env=settings
+        )
         self.callback(executor.shutdown, kill_workers=True)
         return executor
 
@@ -57,14 +60,13 @@ def attempt(work: Callable[[], T]) -> T | str:
         return str(error)
 
 
-def _follow_parent() -> None:
+def _follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, which ends its workers; and end if the parent is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent, never = os.getppid(), threading.Event()
 
     def watch() -> None:
-        while os.getppid() == parent != 1:
-            never.wait(1)
+        while os.getppid() == parent:
+            time.sleep(1)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

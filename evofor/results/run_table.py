@@ -81,11 +81,11 @@ def tabulate(
         for path in inputs.tracks
     ]
     rows, identities = {}, {}
-    for path, result in zip(inputs.runs, _read_all(inputs.runs, workers, progress), strict=True):
-        if isinstance(result, str):
-            omissions.append(Omission.unreadable(path, result))
+    for path, read in zip(inputs.runs, _read_all(inputs.runs, workers, progress), strict=True):
+        if isinstance(read, str):
+            omissions.append(Omission.unreadable(path, read))
         else:
-            identities[path], rows[path] = result
+            identities[path], rows[path] = read
     for copy, first in group_runs(identities).copies.items():
         omissions.append(Omission.duplicate(copy, first))
         del rows[copy]
