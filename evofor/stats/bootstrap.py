@@ -1,7 +1,8 @@
 """Could the model that lost have produced this path? Simulate both, as fitted, to find out.
 
 Γ alone cannot tell: one long flight gives a finite Lévy walk as large a Γ as intermittent search
-has. The shape of the misfit can, so that is what is compared with the simulations.
+has. The shape of the misfit can, so that is what is compared with the simulations. That one model
+is ruled out does not make the other right, so `objection` asks that too.
 """
 
 import math
@@ -9,7 +10,10 @@ import math
 import numpy as np
 
 from evofor.stats.checks import Floats, Integers
-from evofor.stats.method import MIN_BOOTSTRAP, SHORT_PAIRS, Method
+from evofor.stats.identification.decision import weigh_windows
+from evofor.stats.identification.network import KINDS
+from evofor.stats.identification.steps import Unreadable, read_steps
+from evofor.stats.method import DECIDABLE_PAIRS, MIN_BOOTSTRAP, SHORT_PAIRS, Method
 from evofor.stats.moments import Paths
 from evofor.stats.scoring import Scored, score
 from evofor.stats.simulate import Process, intermittent_process, mean_flight
@@ -17,11 +21,42 @@ from evofor.stats.simulate import Process, intermittent_process, mean_flight
 RULES_OUT_INTERMITTENT = 10.0
 RULES_OUT_LEVY = 4.0
 SHORT_TYPICAL, SHORT_MARGIN = 7.0, 2.0
+FITS_INTERMITTENT = 12.0
+_MOVEMENT = {"intermittent": "two-phase", "levy": "levy"}
 _LEVY_FLIGHTS = 2  # flights per frame that are followed one by one, if there are many more
 _CYCLES = 16  # of intermittent search, per frame
 _POINTS_AT_ONCE = 2**19
 _PURPOSE = {"intermittent": 1, "levy": 2}
 _ROUNDING = 1e-6  # of a log moment
+
+
+def objection(verdict: str, distances: Floats, pairs: int, xy: Floats, frames: Integers) -> str:
+    """Why "intermittent" or "levy" cannot be confirmed for a path; empty if it can.
+
+    `distances` are to those two models, and `pairs` is the number at the path's poorest lag.
+    """
+    to_intermittent, to_levy = distances.tolist()
+    if pairs < DECIDABLE_PAIRS:
+        return (
+            f"too short to decide: {pairs} pairs of points at its poorest lag, "
+            f"and {DECIDABLE_PAIRS} are needed"
+        )
+    if not is_decided(verdict, to_intermittent, to_levy, pairs):
+        return "the other model is not ruled out"
+    if verdict == "intermittent" and not to_intermittent < FITS_INTERMITTENT:
+        return (
+            f"intermittent search does not fit: it lies at {to_intermittent:.0f}, "
+            "and its own paths at 2 to 7"
+        )
+    # Moments cannot tell either model from the one-phase walks that are its limits. Nor can they
+    # show that a Lévy walk fits: true ones lie at up to 200. So the steps must bear the model out.
+    try:
+        chances = weigh_windows(read_steps(xy, frames).without_lone_jump()).mean(axis=0)
+    except Unreadable as error:
+        return f"its steps cannot confirm the model ({error})"
+    if chances[KINDS.index(_MOVEMENT[verdict])] < 0.5:
+        return f"its steps speak against the {verdict} model; `identify` says more"
+    return ""
 
 
 def is_decided(verdict: str, to_intermittent: float, to_levy: float, pairs: int) -> bool:

@@ -56,7 +56,8 @@ class Identification:
     def phases(self) -> Floats | None:
         """For "two-phase": the share of the fast phase in each step from one row of xy to the next.
 
-        Steps across a short gap share one value. They are NaN across a gap of over 20 frames.
+        Steps across a short gap share one value. NaN is for a step that was left out: across a
+        gap of over 20 frames, or a lone jump.
         """
         if self._steps is None or self._fit is None:
             return None
@@ -112,7 +113,7 @@ def identify(xy: ArrayLike, frames: ArrayLike | None = None, dt: float = 1.0) ->
     require_memory(_BYTES * len(points), f"a track of {len(points):,} points", "identify a part")
     steps = None
     try:
-        steps = read_steps(points, clock)
+        steps = read_steps(points, clock).without_lone_jump()
         windows = weigh_windows(steps)
     except Unreadable as error:
         unknown = dict.fromkeys(KINDS, math.nan)

@@ -42,8 +42,9 @@ def decide(windows: Floats, steps: int) -> tuple[str, dict[str, float], str, flo
     first, second, *_ = sorted(chances, key=chances.__getitem__, reverse=True)
     if chances[first] >= NEEDED[first]:
         return first, chances, "", power_law
+    shown = min(chances[first], NEEDED[first] - 0.01)  # never rounded up to what it lacks
     reason = (
-        f"{first} ({chances[first]:.2f}) is not clear of {second} ({chances[second]:.2f}), "
+        f"{first} ({shown:.2f}) is not clear of {second} ({chances[second]:.2f}), "
         f"and needs {NEEDED[first]:.2f}"
     )
     if len(set(windows.argmax(axis=1).tolist())) > 1:

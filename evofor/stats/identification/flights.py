@@ -12,7 +12,7 @@ from scipy.special import i0e, ndtr
 
 from evofor._native import movement
 from evofor.stats.checks import Floats
-from evofor.stats.identification.steps import Steps
+from evofor.stats.identification.steps import COSINE_SOFTENING, Steps
 
 _VEERING = 0.001  # the share of a flight's steps that need not keep its heading
 
@@ -78,7 +78,8 @@ def weigh(steps: Steps, search: Search) -> Flights:
     stray = 1e-6 / ((1 + length) * (1 + square))
 
     # A flight that goes on keeps the last step's heading, as far as the two steps show theirs.
-    doubt = 1.5 * (flight_variance + rest_variance * (time - flying)) / (square + 1e-12)
+    doubt = 1.5 * (flight_variance + rest_variance * (time - flying)) + 3 * COSINE_SOFTENING
+    doubt /= square + 1e-12
     kappa = np.append(0, 1 / (doubt[1:] + doubt[:-1]))
     onward = np.exp(np.maximum(kappa * (steps.cosines - 1), -200)) / i0e(kappa)
     onward = _VEERING + (1 - _VEERING) * onward
@@ -109,8 +110,11 @@ def _first_guess(steps: Steps) -> Search:
     """The speed is that of the long steps that are in line with both of their neighbours."""
     paces = np.abs(steps.moves) / steps.durations
     in_line = np.exp(10 * (steps.cosines - 1))
-    weights = (in_line * np.append(in_line[1:], 0) + 0.002) * np.minimum(paces, 1e4) ** 3
     order = paces.argsort()
+    # Failing those, it is that of the longest steps; but two stray jumps must not set it.
+    weights = 0.002 * np.minimum(paces, paces[order[-3]]) ** 3
+    least = np.minimum(paces[1:-1], np.minimum(paces[:-2], paces[2:]))
+    weights[1:-1] += in_line[1:-1] * in_line[2:] * least**2 * np.minimum(paces[1:-1], 3 * least)
     speed = paces[order[weights[order].cumsum().searchsorted(0.5001 * weights.sum())]]
     slow = np.append(paces[paces < 0.5017 * speed], speed / 4)
     variance = max(np.median(slow) ** 2 / math.log(4), (1e-3 * speed) ** 2)

@@ -16,6 +16,7 @@ from evofor.stats.identification.steps import PACE_POWER, Steps
 _Z = 1.96  # for 95% intervals
 _ROUNDS, _TOLERANCE = 15, 0.3
 _NUDGE = 1.1
+_STRAY = 15  # a step of this many times its gait's mean is not one of that gait's
 
 
 class Estimate(NamedTuple):
@@ -62,8 +63,8 @@ def _of_flights(steps: Steps, fit: flights.Flights) -> Phases:
 
 def _of_walks(steps: Steps, seen: Floats, fit: walks.Walks) -> Phases:
     shares = fit.shares
-    diffusivity, noise = _diffusion(steps, 1 - shares)
-    weights = shares * (steps.durations == 1)
+    diffusivity, noise = _diffusion(steps, (1 - shares) * (seen[1] < _STRAY * fit.slow.mean))
+    weights = shares * (steps.durations == 1) * (seen[1] < _STRAY * fit.fast.mean)
     mean, errors = _weighted_mean(steps.lengths, weights)
     # Noise lengthens a step, and so does taking the longer of the doubtful steps for fast ones.
     speed = math.sqrt(max(mean**2 - 2 * noise, mean**2 / 4))

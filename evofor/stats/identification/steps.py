@@ -16,11 +16,12 @@ MIN_STEPS = 50
 LONGEST_STEP = 20  # in frames; a longer gap is cut out, and its two sides are joined
 MIN_COVERAGE = 0.4
 PACE_POWER = 0.75  # a step grows as time to the power ½ in diffusion, and 1 in flight
+COSINE_SOFTENING = 1e-6  # added to a step's square, so that one of no length has no heading
 _MIN_MOVES = 3
 _EPSILON = float(np.finfo(float).eps)
 _WIDEST_RANGE = 1e9  # of a step, in typical steps
 # Thresholds are no simple fractions, so that no step on a lattice falls exactly on one.
-_SPIKE_LENGTH, _SPIKE_RETURN = 4.371, 0.2931
+_SPIKE_LENGTH, _SPIKE_RETURN, _LONE_JUMP = 4.371, 0.2931, 8.313
 
 
 class Unreadable(Exception):
@@ -66,8 +67,18 @@ class Steps:
     @cached_property
     def cosines(self) -> Floats:
         """Of the turn into each step; 0 for the first, and beside a step of no length."""
-        headings = self.paces / np.sqrt(self.lengths**2 + 1e-6)
+        headings = self.paces / np.sqrt(self.lengths**2 + COSINE_SOFTENING)
         return np.concatenate([[0], (headings[1:] * headings[:-1].conj()).real])
+
+    def without_lone_jump(self) -> Self:
+        """A step that dwarfs every other is a false fix at an end, or a move by another hand."""
+        second, longest = np.partition(self.lengths, -2)[-2:]
+        if longest < _LONE_JUMP * second:
+            return self
+        kept = self.lengths < longest
+        return type(self)(
+            self.moves[kept], self.durations[kept], self.rows[:, kept], self.unit, self.tick
+        )
 
     def part(self, first: int, end: int) -> Self:
         """Some of the steps, in a unit of their own."""
