@@ -57,3 +57,18 @@ def path_array(xy: ArrayLike) -> NDArray[Any]:
     if array.ndim != 2 or array.shape[1] != 2:
         raise InputError(f"xy must have shape (points, 2), not {array.shape}")
     return np.ascontiguousarray(array)
+
+
+def frame_array(frames: ArrayLike, points: int) -> NDArray[np.int64]:
+    array = real_array("frames", frames)
+    if array.shape != (points,):
+        raise InputError(f"frames must have one value for each of the {points} rows of xy")
+    if not ((array == np.rint(array)) & (array > -(2**62)) & (array < 2**62)).all():
+        raise InputError("frames must be whole numbers; give the time between frames as dt")
+    array = np.ascontiguousarray(array, dtype=np.int64)
+    if (falls := np.flatnonzero(np.diff(array) <= 0)).size:
+        index = falls[0] + 1
+        raise InputError(
+            f"frames must rise, but {array[index]} follows {array[index - 1]} at index {index}"
+        )
+    return array

@@ -5,10 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from evofor.errors import InputError
-from evofor.stats.checks import Floats, Integers, path_array, positive_number, real_array
+from evofor.stats.checks import (
+    Floats,
+    Integers,
+    frame_array,
+    path_array,
+    positive_number,
+)
 from evofor.stats.method import DEFAULT, Method
 from evofor.stats.moments import Paths
 from evofor.stats.verdicts import judge
@@ -97,12 +102,12 @@ def classify(
     skipped in `frames`, which otherwise counts the rows. `dt` is the time from frame to frame, and
     sets the parameters' unit. `lags` are in frames; the default is the paper's 28, from 1 to 39.
     With `bootstrap` (100 is enough), that many paths are simulated from each of the two fitted
-    models, and a verdict that they do not support becomes "undecided". So does that of any path of
-    under about 1,000 points. Without `bootstrap`, short paths lean to "intermittent".
+    models, and a verdict that they or the path's steps do not support becomes "undecided". So does
+    that of any path of under about 1,000 points. Without it, short paths lean to "intermittent".
     """
     method = Method(lags=lags, levy_max_exponent=levy_max_exponent, bootstrap=bootstrap, seed=seed)
     dt, points = positive_number("dt", dt), path_array(xy)
-    clock = None if frames is None else _check_frames(frames, len(points))
+    clock = None if frames is None else frame_array(frames, len(points))
     reason = ""
     if points.dtype.kind == "f" and not np.abs(points).max(initial=0) < _LARGEST:
         present = ~np.isnan(points).any(axis=1)
@@ -126,18 +131,3 @@ def classify(
     lag_array = np.array(method.lags)
     curves = Curves(lag_array, lag_array * dt, moments.pairs[0], m2, m4, fitted)
     return Classification(**row, curves=curves)
-
-
-def _check_frames(frames: ArrayLike, points: int) -> NDArray[np.int64]:
-    array = real_array("frames", frames)
-    if array.shape != (points,):
-        raise InputError(f"frames must have one value for each of the {points} rows of xy")
-    if not ((array == np.rint(array)) & (array > -(2**62)) & (array < 2**62)).all():
-        raise InputError("frames must be whole numbers; give the time between frames as dt")
-    array = np.ascontiguousarray(array, dtype=np.int64)
-    if (falls := np.flatnonzero(np.diff(array) <= 0)).size:
-        index = falls[0] + 1
-        raise InputError(
-            f"frames must rise, but {array[index]} follows {array[index - 1]} at index {index}"
-        )
-    return array

@@ -9,7 +9,7 @@ from evofor.errors import InputError
 from evofor.stats.checks import positive_number, whole_number
 from evofor.stats.levy_shape import MAX_EXPONENT
 
-METHOD_VERSION = 2
+METHOD_VERSION = 3
 """Raised whenever the same input would be classified differently, so that a cache can key on it."""
 
 PAPER_LAGS = tuple(sorted({int(2 ** (n / 10)) for n in range(54)}))

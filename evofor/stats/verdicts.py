@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor.stats.bootstrap import distance, is_decided
+from evofor.stats.bootstrap import distance, objection
 from evofor.stats.checks import Floats
 from evofor.stats.fitting import PARAMETERS
-from evofor.stats.method import BAD_FIT, DECIDABLE_PAIRS, TIE, Method
+from evofor.stats.method import BAD_FIT, TIE, Method
 from evofor.stats.moments import Paths, measure
 from evofor.stats.scoring import Scored, score
 
@@ -49,13 +49,10 @@ def judge(paths: Paths, method: Method, dt: float | Floats = 1.0) -> tuple[Colum
             frames = paths.frames_of(path)
             for row, model in enumerate(("intermittent", "levy")):
                 distances[row, path] = distance(scored, path, model, frames, method)
-            if (pairs := int(scored.fewest_pairs[path])) < DECIDABLE_PAIRS:
-                verdict = "undecided"
-                reasons[-1] = (
-                    f"too short to decide: {pairs} pairs of points at its poorest lag, "
-                    f"and {DECIDABLE_PAIRS} are needed"
-                )
-            elif not is_decided(verdict, distances[0, path], distances[1, path], pairs):
+            xy = paths.xy[paths.starts[path] : paths.starts[path + 1]]
+            pairs = int(scored.fewest_pairs[path])
+            reasons[-1] = objection(verdict, distances[:, path], pairs, xy, frames)
+            if reasons[-1]:
                 verdict = "undecided"
         verdicts.append(verdict)
     bounds = [fit.at_bound.tolist() for fit in fits.values()]

@@ -125,7 +125,7 @@ def test_the_bootstrap_withholds_the_verdicts_that_the_sign_gets_wrong():
 
 def test_a_short_path_is_undecided_with_a_reason_and_gaps_count():
     xy = synthetic_path("intermittent", 0, 2000)[0]
-    assert evofor.classify(xy, bootstrap=20).reason == ""
+    assert "too short" not in evofor.classify(xy, bootstrap=20).reason
     gappy = xy.copy()
     gappy[np.arange(2000) % 100 >= 70] = np.nan  # 1,400 points, but 791 pairs at lag 39
     for short, pairs in ((xy[:500], 461), (gappy, 791)):

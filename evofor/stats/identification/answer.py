@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evofor.machine import require_memory
-from evofor.stats.checks import Floats, path_array, positive_number
-from evofor.stats.classifier import _check_frames as frame_array
+from evofor.stats.checks import Floats, frame_array, path_array, positive_number
 from evofor.stats.identification.decision import decide, weigh_windows
 from evofor.stats.identification.evidence import Evidence, gather_evidence
 from evofor.stats.identification.network import KINDS
