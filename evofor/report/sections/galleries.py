@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -44,7 +44,7 @@ def any_classified(conditions: Sequence[Condition]) -> bool:
 
 
 def gallery(
-    conditions: Sequence[Condition], method: Method, ending: str, is_main: bool, with_traits: bool
+    conditions: Sequence[Condition], method: Method, ending: str, wanted: Container[str]
 ) -> list[Figure]:
     run, first, pooled, bars, limit = conditions[0].runs[0], "", "", "", ""
     if any(len(condition.runs) > 1 for condition in conditions):
@@ -86,6 +86,7 @@ def gallery(
             "Second and fourth moments of the last best agent's displacement, with the three fits. "
             "The curves nearly coincide, so each has its residuals below it." + first,
         ),
+        "traits": (_traits, TRAITS + first),
         "stabilisation": (
             evolution.stabilisation,
             "Best fitness; the divergence of the step-length genes from those of generation 0; and "
@@ -105,14 +106,13 @@ def gallery(
             "unexplained." + pooled + limit,
         ),
     }
-    omitted = set() if is_main else {"stabilisation", "survival", "bound"}
-    omitted |= set() if any_classified(conditions) else {"moments", "bound"}
-    items = [
+    omitted = () if any_classified(conditions) else ("moments", "bound")
+    return [
         Figure(name + ending, caption, partial(draw, conditions))
         for name, (draw, caption) in figures.items()
-        if name not in omitted
+        if name in wanted and name not in omitted
     ]
-    if with_traits:
-        alone = Sweep("size", "", list(conditions))
-        items.insert(3, Figure("traits" + ending, TRAITS + first, partial(sweeps.traits, alone)))
-    return items
+
+
+def _traits(conditions: Sequence[Condition]) -> Any:
+    return sweeps.traits(Sweep("size", "", list(conditions)))

@@ -1,5 +1,6 @@
 """Which figures and tables the given runs allow, in the order of the page."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -15,16 +16,20 @@ from evofor.stats.conditions import REPLAYED
 from evofor.stats.method import Method
 
 _DRAWN_SWEEPS = 4
+_OF_ANY_SETTING = ["landscapes", "evolution", "moments"]
 
 
 def run_sections(design: Design, galleries: int, method: Method) -> Iterator[Section]:
     keys = [key for key in design.varying if key != REPLAYED]
     along = {key: found for key in keys if (found := list(design.sweeps(key)))}
     lots, folded = design.galleries(COLUMNS), []
+    main = [*_OF_ANY_SETTING, "stabilisation", "survival", "bound", *([] if along else ["traits"])]
+    # Of a large sweep, the few settings that are drawn say little that its own sections do not.
+    is_large = len(lots) > 2 * galleries
+    other = _OF_ANY_SETTING[:1] if is_large else _OF_ANY_SETTING
     for conditions, title, ending in gallery_titles(design, lots[:galleries]):
-        is_main = conditions[0].setting == design.main
-        figures = gallery(conditions, method, ending, is_main, with_traits=is_main and not along)
-        folded.append(Section(title, figures))
+        wanted = main if conditions[0].setting == design.main else other
+        folded.append(Section(title, gallery(conditions, method, ending, wanted)))
     if foragers := forager_section(design, galleries):
         yield foragers
     if any_classified(design.conditions):
@@ -43,6 +48,9 @@ def run_sections(design: Design, galleries: int, method: Method) -> Iterator[Sec
     if len(lots) > min(galleries, 1):
         left_out = len(lots) - len(folded)
         note = f"{left_out:,} more are in the tables only; raise --galleries to draw them."
+        if is_large and folded[1:]:
+            enough = math.ceil(len(lots) / 2)
+            note += f" Those below show their maps alone, unless it is {enough:,} or more."
         yield Section("Other settings", [note] if left_out else [], folded[1:])
     yield Section("Runs", [tables.every_run(design)])
 
