@@ -30,8 +30,14 @@ def typed_command(argv: Sequence[str]) -> Iterator[None]:
 
 def command() -> list[str]:
     """What the user typed. The system, not the user, put a folder before the program's name."""
-    program, *arguments = (_typed[-1] if _typed else sys.argv) or [""]
+    return _as_typed(_typed[-1] if _typed else sys.argv)
+
+
+def _as_typed(argv: Sequence[str]) -> list[str]:
+    program, *arguments = argv or [""]
     path = Path(program)
+    if path.name in ("-c", "_submit.py"):  # a campaign's worker or job, as release 1 recorded them
+        return [path.name]
     return [path.parent.name if path.name == "__main__.py" else path.name, *arguments]
 
 
@@ -70,8 +76,12 @@ def launch(ranks: int, threads: int, labels: dict[str, Any] | None) -> dict[str,
 def continuing(record: dict[str, Any], previous: dict[str, Any]) -> dict[str, Any]:
     """Put the launches that a resumed or extended run builds on under `earlier`."""
     last = {key: value for key, value in previous.items() if key != "earlier"}
+    launches = [
+        each | {"command": _as_typed(each.get("command", []))}
+        for each in (*previous.get("earlier", []), last)
+    ]
     labels = previous.get("labels", {}) | record["labels"]
-    return record | {"labels": labels, "earlier": [*previous.get("earlier", []), last]}
+    return record | {"labels": labels, "earlier": launches}
 
 
 def evofor_versions(record: dict[str, Any]) -> list[tuple[str, int]]:

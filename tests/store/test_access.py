@@ -107,3 +107,9 @@ def test_a_map_s_folder_is_stored_only_as_far_as_it_was_typed(command, tmp_path)
     assert str(tmp_path).encode() not in (tmp_path / "a.h5").read_bytes()
     with evofor.open_run(tmp_path / "a.h5") as run:
         assert run.config.user_map[0] == "reef.npy" and run.landscape.trace() == 9
+
+
+def test_resuming_drops_the_search_path_that_a_worker_of_release_1_recorded():
+    worker = {"command": ["-c", '["/home/someone/lib"]', "/home/someone/results"]}
+    record = provenance.continuing({"labels": {}}, worker | {"earlier": [worker]})
+    assert record["earlier"] == [{"command": ["-c"]}] * 2
