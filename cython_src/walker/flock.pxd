@@ -49,15 +49,14 @@ ctypedef struct Flock:
     uint8_t* seen[FLOCK]          # planes, from their origins
     uint8_t* gone[FLOCK]          # the same plane, unless the agent `eats_apart`
     # Drawn for the coming update, and used if it begins with a decision.
-    Pair loci[TRAITS][FLOCK]      # the second is the gene's place in the mode's lists
-    uint64_t cue_lot[FLOCK]
-    Pair genes[FLOCK]             # step and speed
+    uint64_t loci[FLOCK]          # where the step and the speed lie in the mode's lists
+    Pair branch[FLOCK]            # the lot for the cue, and where the turn lies
+    uint64_t genes[FLOCK]         # step and speed
     uint64_t turn[FLOCK]
     const Heading* aim[FLOCK]     # the turn to make, or the heading of an agent that is steered
     # About the last endpoint.
     Pair moved[FLOCK]
-    Pair place[FLOCK]             # the first is its byte in a plane
-    uint64_t bit[FLOCK]
+    Pair place[FLOCK]             # its byte in a plane, and its bit
     Pair found[FLOCK]             # its bit if the agent ate there, and if it had not been there
     Pair corner[FLOCK]            # of the 8 × 8 sites around it: its byte, and y + 4
     uint64_t strips[2][FLOCK]     # the uneaten resources of the two strips in which those lie

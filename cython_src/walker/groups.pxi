@@ -16,7 +16,7 @@ cdef inline void eat_in_turn(
     cdef uint8_t* seen
     cdef int64_t at, k = first
     while k < end:
-        at, bit = flock.place[k].first, flock.bit[k]
+        at, bit = flock.place[k].first, flock.place[k].second
         gone, seen = flock.gone[k] + at, flock.seen[k] + at
         meal, before = bit & food[at] & ~gone[0], seen[0]
         flock.found[k] = Pair(meal, bit & ~before)
@@ -63,7 +63,7 @@ cdef inline void survey(const Habitat* habitat, Flock* flock) noexcept nogil:
     cdef int64_t stride = habitat.stride, k
     for k in range(flock.count):
         fetch_strips(food, flock.gone[k], stride, flock, k)
-        look_up_genes(flock, k)
+        look_up_genes(flock.now.genome[k], flock, k)
 
 
 cdef void list_feeders(const Habitat* habitat, Herd* herd, int t) noexcept nogil:

@@ -19,6 +19,7 @@ cdef enum:
     MARGIN = 32
     TILE_BITS = 4  # clearance is kept for tiles of 16 × 16 sites
     BLOCK = 64     # the 8 × 8 sites around an agent
+    CENTRE = 36    # and its own among them
     NEAR = 16      # the near search takes offsets from -NEAR to NEAR - 1
 
 # The sites of an 8 × 8 block that lie less than 4 from its site (4, 4) are at eight distances.

@@ -6,12 +6,12 @@
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport sqrt
 from libc.stdint cimport (
-    int8_t, int16_t, int32_t, int64_t, intptr_t, uint8_t, uint32_t, uint64_t, uintptr_t
+    int8_t, int16_t, int32_t, int64_t, intptr_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
 )
 from libc.string cimport memset
 
 from flock cimport *
-from habitat cimport BLOCK, NEAR, TILE_BITS, CloseRings, Habitat
+from habitat cimport BLOCK, CENTRE, NEAR, TILE_BITS, CloseRings, Habitat
 from lanes cimport *
 from streams cimport (
     CHANCE, DECISIONS, GOLDEN, MIX_1, MIX_2, MODES, Heading, draw_below, draw_heading, open_stream,
@@ -143,10 +143,16 @@ cdef void tally(const Habitat* habitat, const Job* job, Flock* flock) noexcept n
 
 
 cdef inline void update(
-    const Habitat* habitat, const Job* job, Herd* herd, Flock* flock
+    const Habitat* habitat, const Job* job, Herd* herd, Flock* flock, bint hasty
 ) noexcept nogil:
     cdef uint64_t joining = choose(habitat, flock) if habitat.modes > 1 or job.joining else 0
-    cdef Cued cued = decide(habitat, flock, True) if job.sensing else decide(habitat, flock, False)
+    cdef Cued cued
+    if hasty:
+        cued = decide(habitat, flock, sensing=True, hasty=True)
+    elif job.sensing:
+        cued = decide(habitat, flock, sensing=True, hasty=False)
+    else:
+        cued = decide(habitat, flock, sensing=False, hasty=False)
     draw(flock)
     cdef uint64_t joined = 0
     if joining and herd.feeders:
@@ -162,6 +168,8 @@ cdef void live(
     """Take a herd through the job's endpoints, and the update that follows each."""
     cdef Flock* flock
     cdef int t, f, k
+    # Only `decide` asks what a lone forager of one mode has eaten, unless its path is recorded.
+    cdef bint hasty = job.sensing and not (eats_apart(habitat) or habitat.modes > 1 or job.rows)
     if job.begin == 0:
         set_out(habitat, job, herd, first, count)
     for t in range(job.begin, job.end):
@@ -175,12 +183,14 @@ cdef void live(
             flock = &herd.flocks[f]
             if eats_apart(habitat):
                 survey(habitat, flock)
+            elif hasty and t < habitat.lifespan:
+                visit(habitat, flock, sensing=True, hasty=True, one_mode=True)
             elif habitat.modes > 1:
-                visit(habitat, flock, sensing=True, one_mode=False)
+                visit(habitat, flock, sensing=True, hasty=False, one_mode=False)
             elif job.sensing:
-                visit(habitat, flock, sensing=True, one_mode=True)
+                visit(habitat, flock, sensing=True, hasty=False, one_mode=True)
             else:
-                visit(habitat, flock, sensing=False, one_mode=True)
+                visit(habitat, flock, sensing=False, hasty=False, one_mode=True)
             look_ahead(habitat, flock, t)
             if herd.trail:
                 for k in range(flock.count):
@@ -188,7 +198,7 @@ cdef void live(
             if job.rows:
                 record(job, flock, habitat.lifespan, t)
             if t < habitat.lifespan:
-                update(habitat, job, herd, flock)
+                update(habitat, job, herd, flock, hasty)
             else:
                 tally(habitat, job, flock)
     if job.end > habitat.lifespan:

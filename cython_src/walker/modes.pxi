@@ -48,12 +48,13 @@ cdef uint64_t choose(const Habitat* habitat, Flock* flock) noexcept nogil:
     """Settle the mode of each coming decision. Returns the agents that try to join."""
     cdef uint64_t joining = 0
     cdef int64_t count = flock.count, k
-    cdef words word
+    cdef words word, blanks
     cdef flags ended
     cdef words kept = kept_by_meals(habitat)
     for k from 0 <= k < count by LANES:
         word = draw_words(&flock.choices[k])
-        ended = is_zero(segments_after(kept, flock, k) << 32)
+        blanks = blanks_in(load_words(&flock.found[k]))
+        ended = is_zero((load_words(&flock.segment[k]) & (blanks | kept)) << 32)
         if habitat.modes > 1:
             switch_modes(habitat, flock, k, ended, word >> 32)
         joining |= flag_bits(
@@ -61,5 +62,5 @@ cdef uint64_t choose(const Habitat* habitat, Flock* flock) noexcept nogil:
         ) << k
     if habitat.modes > 1:
         for k in range(count):
-            look_up_genes(flock, k)
+            look_up_genes(flock.now.genome[k], flock, k)
     return joining

@@ -2,12 +2,10 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int64_t, uint8_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from habitat cimport BLOCK, MARGIN, NEAR, TILE_BITS, Habitat
 from streams cimport Heading, towards
-
-import numpy as np
 
 cdef extern from *:
     """
@@ -38,29 +36,42 @@ def supported_paths():
     return ["avx512"] * has_avx512() + ["avx2"] * has_avx2() + ["portable"]
 
 
-cdef void mark_occupied(const Habitat* habitat, uint8_t[:, ::1] tiles) noexcept nogil:
+cdef int64_t pack_row(const uint8_t* sites, int size, uint8_t* row, int stride) noexcept nogil:
+    """Write a row's sites as bits and count them. Products gather eight truths in a top byte."""
+    cdef uint64_t low_seven = 0x7F7F7F7F7F7F7F7FULL, eight
+    cdef int64_t total = 0, strip, y
+    for strip in range(size // 8):
+        memcpy(&eight, sites + 8 * strip, 8)
+        eight = ((((eight & low_seven) + low_seven) | eight) & ~low_seven) >> 7
+        row[strip * stride] = (eight * 0x0102040810204080ULL) >> 56
+        total += (eight * 0x0101010101010101ULL) >> 56
+    for y in range(size & ~7, size):
+        row[(y >> 3) * stride] |= (sites[y] != 0) << (y & 7)
+        total += sites[y] != 0
+    return total
+
+
+cdef void measure_clearance(const Habitat* habitat, uint8_t* tiles) noexcept nogil:
+    """Chessboard distances from the occupied tiles, in a forward and a backward sweep."""
     cdef uint64_t sites[2]
-    cdef int64_t strip, tile
+    cdef int64_t side = habitat.tiles, strip, i, j, k, step
+    cdef int nearest
+    memset(tiles, 255, side * side)
     for strip in range(habitat.strips):
-        for tile in range(habitat.tiles):
-            memcpy(sites, habitat.food + strip * habitat.stride + (tile << TILE_BITS), 16)
-            tiles[tile, strip >> 1] *= (sites[0] | sites[1]) == 0
-
-
-cdef void spread_clearance(uint8_t[:, ::1] tiles) noexcept nogil:
-    """Turn 0 (occupied) and 255 into chessboard distances, in a forward and a backward sweep."""
-    cdef int side = tiles.shape[0], i, j, k, step, nearest
+        for i in range(side):
+            memcpy(sites, habitat.food + strip * habitat.stride + (i << TILE_BITS), 16)
+            tiles[i * side + strip // 2] *= (sites[0] | sites[1]) == 0
     for step in range(1, -2, -2):
         i = 0 if step > 0 else side - 1
         while 0 <= i < side:
             j = 0 if step > 0 else side - 1
             while 0 <= j < side:
-                if tiles[i, j]:
-                    nearest = tiles[i, j - step] if 0 <= j - step < side else 255
+                if tiles[i * side + j]:
+                    nearest = tiles[i * side + j - step] if 0 <= j - step < side else 255
                     if 0 <= i - step < side:
                         for k in range(max(j - 1, 0), min(j + 2, side)):
-                            nearest = min(nearest, tiles[i - step, k])
-                    tiles[i, j] = min(tiles[i, j], nearest + 1)
+                            nearest = min(nearest, tiles[(i - step) * side + k])
+                    tiles[i * side + j] = min(tiles[i * side + j], nearest + 1)
                 j += step
             i += step
 
@@ -89,14 +100,21 @@ def plane_bytes(int64_t size):
 
 cdef class PackedHabitat:
     cdef Habitat state
-    cdef object arrays
+    cdef list tables
     cdef readonly object capsule
 
-    def __cinit__(self, landscape, turns, config):
+    cdef void* zeros(self, size_t size) except NULL:
+        """Memory that lives as long as this object. NumPy's is slower to come by."""
+        memory = bytearray(size)
+        self.tables.append(memory)
+        return <char*>memory
+
+    def __cinit__(self, const uint8_t[:, ::1] landscape not None,
+                  const double[:, ::1] turns not None, config):
         cdef Habitat* habitat = &self.state
-        cdef int size = config.size
-        if landscape.shape != (size, size):
-            raise ValueError("the landscape does not have the config's size")
+        cdef int size = config.size, x
+        if not size == landscape.shape[0] == landscape.shape[1] or turns.shape[1] != 2:
+            raise ValueError("the landscape or the turns do not have the config's shape")
         habitat.size = size
         habitat.stride = size + MARGIN
         habitat.strips = (size + 7) // 8
@@ -104,23 +122,22 @@ cdef class PackedHabitat:
         habitat.plane_bytes = plane_bytes(size)
         habitat.origin = 2 * habitat.stride + MARGIN
 
-        plane = np.zeros(habitat.plane_bytes, np.uint8)
-        strips = plane[habitat.origin:][: habitat.strips * habitat.stride]
-        strips = strips.reshape(habitat.strips, habitat.stride)[:, :size]
-        strips[...] = np.packbits(landscape, axis=1, bitorder="little").T
-        counts = np.zeros(size + 1, np.int64)
-        np.bitwise_count(strips).sum(axis=0, dtype=np.uint16).cumsum(out=counts[1:], dtype=np.int64)
-        cdef const uint8_t[::1] food = plane
-        cdef const int64_t[::1] before = counts
-        cdef uint8_t[:, ::1] clearance = np.full((habitat.tiles, habitat.tiles), 255, np.uint8)
-        cdef double[:, ::1] headings = np.concatenate([np.zeros((BLOCK, 2)), turns])
-        self.arrays = food, before, clearance, headings
-        habitat.food = &food[habitat.origin]
-        habitat.food_before = &before[0]
-        habitat.clearance = &clearance[0, 0]
-        habitat.turns = <const Heading*>&headings[BLOCK, 0]
-        mark_occupied(habitat, clearance)
-        spread_clearance(clearance)
+        self.tables = []
+        cdef uint8_t* food = <uint8_t*>self.zeros(habitat.plane_bytes) + habitat.origin
+        cdef int64_t* before = <int64_t*>self.zeros((size + 1) * sizeof(int64_t))
+        cdef uint8_t* clearance = <uint8_t*>self.zeros(habitat.tiles * habitat.tiles)
+        cdef Heading* headings = <Heading*>self.zeros((BLOCK + turns.shape[0]) * sizeof(Heading))
+        memcpy(headings + BLOCK, &turns[0, 0], turns.shape[0] * sizeof(Heading))
+        habitat.food = food
+        habitat.food_before = before
+        habitat.clearance = clearance
+        habitat.turns = headings + BLOCK
+        with nogil:
+            for x in range(size):
+                before[x + 1] = before[x] + pack_row(
+                    &landscape[x, 0], size, food + x, habitat.stride
+                )
+            measure_clearance(habitat, clearance)
 
         habitat.seed = config.seed
         habitat.lifespan = config.lifespan
@@ -133,5 +150,5 @@ cdef class PackedHabitat:
         habitat.random_ties = config.cue_ties == "random"
         habitat.stop_on_encounter = config.stop_on_encounter
         habitat.wrap_sensing = config.wrap_sensing
-        tabulate_offsets(habitat, <Heading*>&headings[0, 0])
+        tabulate_offsets(habitat, headings)
         self.capsule = PyCapsule_New(habitat, b"Habitat", NULL)

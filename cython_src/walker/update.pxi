@@ -21,23 +21,22 @@ cdef inline words draw_words(uint64_t* streams) noexcept nogil:
 
 cdef inline void draw(Flock* flock) noexcept nogil:
     """Split one random word an agent into three loci and the lot for the cue."""
-    cdef words length = all_words(flock.length), word, step, turn
+    cdef words length = all_words(flock.length), word, step, speed, turn
     cdef int64_t count = flock.count, k
     for k from 0 <= k < count by LANES:
         word = draw_words(&flock.decisions[k])
         step = low_product(word >> 32, length)
+        speed = low_product(step, length)
         turn = low_product(low_product(word, all_words(GOLDEN >> 32)), length)
-        store_words(&flock.loci[STEP][k], step)
-        store_words(&flock.loci[SPEED][k], low_product(step, length) + (length << 32))
-        store_words(&flock.loci[TURN][k], turn + (length << 33))
-        store_words(&flock.cue_lot[k], word & LOW)
+        store_words(&flock.loci[k], step >> 32 | (speed & ~LOW) + (length << 32))
+        store_words(&flock.branch[k], word & LOW | (turn & ~LOW) + (length << 33))
 
 
-cdef inline void look_up_genes(Flock* flock, int64_t k) noexcept nogil:
-    cdef const int16_t* genome = flock.now.genome[k]
-    flock.genes[k].first = genome[flock.loci[STEP][k].second]
-    flock.genes[k].second = genome[flock.loci[SPEED][k].second]
-    flock.turn[k] = genome[flock.loci[TURN][k].second]
+cdef inline void look_up_genes(const int16_t* genome, Flock* flock, int64_t k) noexcept nogil:
+    cdef const uint16_t* genes = <const uint16_t*>genome
+    cdef uint64_t loci = flock.loci[k]
+    flock.genes[k] = genes[loci & LOW] | <uint64_t>genes[loci >> 32] << 32
+    flock.turn[k] = genes[flock.branch[k].second]
 
 
 cdef inline void fetch_strips(
@@ -49,29 +48,39 @@ cdef inline void fetch_strips(
 
 
 cdef inline void visit(
-    const Habitat* habitat, Flock* flock, bint sensing, bint one_mode
+    const Habitat* habitat, Flock* flock, bint sensing, bint hasty, bint one_mode
 ) noexcept nogil:
-    """Mark the endpoints of agents that do not eat apart, and fetch what a decision needs."""
+    """Mark the endpoints of agents that do not eat apart, and fetch what a decision needs.
+
+    The number of loads and stores bounds this pass, so a `hasty` one leaves it to `decide` to tell
+    a meal from the strips.
+    """
     cdef const uint8_t* food = habitat.food
-    cdef uint8_t* seen
-    cdef int64_t stride = habitat.stride, at, k
-    cdef uint32_t bit, before
+    cdef const int16_t* genome = flock.now.genome[0]
+    cdef uint8_t* seen = flock.seen[0]
+    cdef int64_t stride = habitat.stride, apart = habitat.plane_bytes, loci = TRAITS * flock.length
+    cdef uint64_t place, at, before, fresh
+    cdef int64_t k
     for k in range(flock.count):
-        seen, at, bit = flock.seen[k], flock.place[k].first, flock.bit[k]
         if sensing:
             fetch_strips(food, seen, stride, flock, k)
         if one_mode:  # or else the mode must be settled first
-            look_up_genes(flock, k)
+            look_up_genes(genome, flock, k)
+        place = load_word(&flock.place[k])
+        at = place & LOW
         before = seen[at]
-        flock.found[k] = Pair(bit & ~before & food[at], bit & ~before)
-        seen[at] = before | bit
+        fresh = place >> 32 & ~before
+        store_word(&flock.found[k], fresh << 32 | (0 if hasty else fresh & food[at]))
+        seen[at] = before | fresh
+        seen += apart
+        genome += loci
 
 
 cdef inline void look_ahead(const Habitat* habitat, Flock* flock, int t) noexcept nogil:
-    """Call the strips that agents may soon enter into the cache, for a quarter of them in turn."""
-    cdef int64_t stride = habitat.stride, aside = 12 if t & 4 else -12, k
+    """Call the strips that agents may soon enter into the cache, for an eighth of them in turn."""
+    cdef int64_t stride = habitat.stride, aside = 12 if t & 8 else -12, k
     cdef const uint8_t* site
-    for k from t & 3 <= k < flock.count by 4:
+    for k from t & 7 <= k < flock.count by 8:
         site = flock.gone[k] + flock.place[k].first + aside
         prefetch(site - 2 * stride)
         prefetch(site - stride)
@@ -90,50 +99,57 @@ cdef inline words kept_by_meals(const Habitat* habitat) noexcept nogil:
     return all_words(~LOW if habitat.stop_on_encounter else ~0ULL)
 
 
-cdef inline words segments_after(words kept, Flock* flock, int64_t k) noexcept nogil:
-    """Each segment, with nothing left of it if a meal has ended it."""
-    cdef words blank = as_words(rows_equal(load_rows(&flock.found[k]), all_rows(0)))
-    return load_words(&flock.segment[k]) & (blank | kept)
+cdef inline words blanks_in(words found) noexcept nogil:
+    return as_words(rows_equal(as_rows(found), all_rows(0)))
 
 
-cdef inline words nearest_in_block(const CloseRings* rings, Flock* flock, int64_t k) noexcept nogil:
-    """The nearest resources of the 8 × 8 sites, by a binary search over their eight distances.
+cdef inline words block_around(Flock* flock, int64_t k) noexcept nogil:
+    """The uneaten resources of the 8 × 8 sites around each endpoint: a byte for each x."""
+    cdef words shift = load_words(&flock.corner[k]) >> 32 & 7
+    cdef words ones = all_words(0x0101010101010101ULL), lower = (ones << (8 - shift)) - ones
+    return (load_words(&flock.strips[0][k]) >> shift & lower
+            | load_words(&flock.strips[1][k]) << (8 - shift) & ~lower)
+
+
+cdef inline words nearest_in_block(const CloseRings* rings, words block) noexcept nogil:
+    """The nearest resources, by a binary search over their eight distances.
 
     Bits run by x and then y, so the lowest is the scan rule's choice.
     """
-    cdef words shift = load_words(&flock.corner[k]) >> 32 & 7, nearer
-    cdef words ones = all_words(0x0101010101010101ULL), lower = (ones << (8 - shift)) - ones
-    cdef words block = (load_words(&flock.strips[0][k]) >> shift & lower
-                        | load_words(&flock.strips[1][k]) << (8 - shift) & ~lower) & rings.sites
+    cdef words nearer
     cdef int bit
+    block = block & rings.sites
     for bit in range(2, -1, -1):
         nearer = block & rings.nearer[bit]
         block = pick(is_zero(nearer), block, nearer)
     return block
 
 
-cdef inline Cued decide(const Habitat* habitat, Flock* flock, bint sensing) noexcept nogil:
+cdef inline Cued decide(
+    const Habitat* habitat, Flock* flock, bint sensing, bint hasty
+) noexcept nogil:
     """Begin a segment wherever one has ended, and aim it by a turn or at a close resource."""
     cdef CloseRings rings = habitat.close_rings
-    cdef words turns = all_words(<uintptr_t>habitat.turns), segment, aim, ties
+    cdef words turns = all_words(<uintptr_t>habitat.turns), found, block, blanks, segment, aim, ties
     cdef uint64_t following = 0, empty = 0
     cdef int64_t count = flock.count, k
     cdef flags ended, cued
     cdef words kept = kept_by_meals(habitat)
     for k from 0 <= k < count by LANES:
-        segment = segments_after(kept, flock, k)
-        store_rows(&flock.blanks[k], load_rows(&flock.blanks[k])
-                   - rows_equal(load_rows(&flock.found[k]), all_rows(0)))
+        found, block = load_words(&flock.found[k]), block_around(flock, k)
+        blanks = blanks_in(found | block >> CENTRE & 1 if hasty else found)
+        store_rows(&flock.blanks[k], load_rows(&flock.blanks[k]) - as_rows(blanks))
+        segment = load_words(&flock.segment[k]) & (blanks | kept)
         ended = is_zero(segment << 32)
         store_words(&flock.segment[k], pick(ended, load_words(&flock.genes[k]), segment))
         # Within a segment the aim is turn 0, which changes no bit of a heading.
         aim = pick(ended, load_words(&flock.turn[k]), all_words(0))
         if sensing:
             cued = ended & is_below(
-                load_words(&flock.cue_lot[k]), load_words(&flock.now.chances[CUE][k])
+                load_words(&flock.branch[k]) & LOW, load_words(&flock.now.chances[CUE][k])
             )
             store_words(&flock.cues[k], one_more(cued, load_words(&flock.cues[k])))
-            ties = nearest_in_block(&rings, flock, k)
+            ties = nearest_in_block(&rings, block)
             store_words(&flock.ties[k], ties)
             aim = pick(cued, lowest_bits(ties) - BLOCK, aim)
             following |= flag_bits(cued) << k
@@ -146,8 +162,8 @@ cdef inline void locate(words stride, Flock* flock, int64_t k, words site) noexc
     cdef words above = site + (4ULL << 32)  # a strip above y - 4, so as never to be negative
     cdef words corner = low_product(above >> 35, stride) + above
     store_rows(&flock.corner[k], as_rows(corner) - as_rows(stride + 4))
-    store_words(&flock.place[k], low_product(site >> 35, stride) + site)
-    store_words(&flock.bit[k], all_words(1) << (site >> 32 & 7))
+    store_words(&flock.place[k], (low_product(site >> 35, stride) + site) & LOW
+                | all_words(1ULL << 32) << (site >> 32 & 7))
 
 
 cdef inline void move(const Habitat* habitat, Flock* flock, uint64_t steered) noexcept nogil:

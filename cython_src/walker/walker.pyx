@@ -35,14 +35,18 @@ ctypedef struct Shared:
     Job job
     Herd* herds
     int64_t items
+    int unit  # herds are dealt in these many agents
+
+
+cdef inline int64_t first_agent(const Shared* shared, int64_t item) noexcept nogil:
+    cdef int64_t units = (shared.job.count + shared.unit - 1) // shared.unit
+    return min(units * item // shared.items * shared.unit, shared.job.count)
 
 
 cdef void live_herd(void* context, int member, int64_t item) noexcept nogil:
     cdef Shared* shared = <Shared*>context
     cdef const Habitat* habitat = shared.habitat
-    cdef int64_t groups = shared.job.count // habitat.group_size
-    cdef int64_t first = groups * item // shared.items * habitat.group_size
-    cdef int64_t end = groups * (item + 1) // shared.items * habitat.group_size
+    cdef int64_t first = first_agent(shared, item), end = first_agent(shared, item + 1)
     # A herd that takes several calls must find its memory again, whichever thread then comes.
     cdef bint whole = shared.job.end - shared.job.begin > habitat.lifespan
     cdef Herd* herd = &shared.herds[member if whole else item]
@@ -201,5 +205,8 @@ cdef class Walker:
             self.updates_to_huge_pages -= count * lifespan
         # Equal herds, the same number for each member.
         shared.items = min((groups + at_once - 1) // at_once * self.members, groups)
+        shared.unit = habitat.group_size
+        if self.members == 1 and self.groups == FLOCK:  # with no one to keep up with, fill vectors
+            shared.unit = MOST_ROWS // 2
         with nogil:
             share(self.crew, live_herd, &shared, shared.items)

@@ -9,5 +9,5 @@ def plane_bytes(size: int) -> int: ...
 class PackedHabitat:
     capsule: object
     def __init__(
-        self, landscape: NDArray[np.bool_], turns: NDArray[np.float64], config: Config
+        self, landscape: NDArray[np.uint8], turns: NDArray[np.float64], config: Config
     ) -> None: ...

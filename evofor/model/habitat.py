@@ -80,10 +80,10 @@ class Habitat:
         # Between two looks at whether to stop lie several lifetimes, or else a part of one.
         self._span = max(SLICE_UPDATES // herd, 1)
         self.slice = threads * herd * max(self._span // (config.lifespan + 1), 1)
-        packed = PackedHabitat(landscape, turn_table(config.angle_bins), config)
+        packed = PackedHabitat(landscape.view(np.uint8), turn_table(config.angle_bins), config)
         self._walker = Walker(lifetimes_kernel(), packed, self.crew, herd // config.group_size)
         self._fixed: Chances = np.empty((0, config.modes, len(CHANCES)))
-        self._agents, self._keys = range(0), _keys(0, np.arange(0))
+        self._agents, self._keys = range(0), np.empty((0, 2), np.int64)
         self._members: list[threading.Thread] = []
         try:
             for member in range(1, threads):
