@@ -7,7 +7,7 @@ KERNELS := $(shell find cython_src -type f)
 READY := $(VENV)/.ready
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo install test lint paper studies benchmarks soak sanitize check-install clean
+.PHONY: demo install test lint docs paper studies benchmarks soak sanitize check-install clean
 
 demo: $(READY)
 	"$(BIN)/evofor" campaign run suite -o "$(RESULTS)/demo"
@@ -36,6 +36,10 @@ lint: $(VENV)/.with-dev
 	"$(BIN)/cython-lint" $(filter-out %.h,$(KERNELS))
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
+
+docs: $(VENV)/.with-docs
+	"$(BIN)/sphinx-build" --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/docs
+	@echo "$(abspath build/docs/index.html)"
 
 paper: $(READY)
 	"$(BIN)/python" analysis/paper.py -o "$(RESULTS)/paper"

@@ -121,9 +121,11 @@ class Config(_Keys):
         return _unchecked(type(self), values | changes)
 
     def to_dict(self) -> dict[str, Any]:
+        """Every key with its value."""
         return {key: getattr(self, key) for key in KEYS}
 
     def to_json(self) -> str:
+        """`to_dict` as JSON, as a run file stores it."""
         return json.dumps(self.to_dict())
 
     def identity(self) -> dict[str, Any]:
@@ -156,6 +158,7 @@ class Config(_Keys):
 
     @property
     def elites(self) -> int:
+        """How many agents are copied unchanged into the next generation."""
         return floor_of_share(self.elite_fraction, self.population)
 
     @property

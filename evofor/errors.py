@@ -5,7 +5,7 @@ from difflib import get_close_matches
 
 
 class EvoforError(Exception):
-    """The root of them all. The command line prints the message and exits with `exit_status`."""
+    """The root of evofor's errors. A command prints the message, and exits with `exit_status`."""
 
     exit_status = 2
     echo = False  # true on the other ranks of an MPI job, whose master reports the error

@@ -33,12 +33,14 @@ from evofor.store.reader import open_run
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a call did. Every rank of an MPI job gets the same."""
+    """What `evolve` or `reevaluate` did. Every rank of an MPI job gets the same."""
 
     config: Config
     summary: Summary
-    generations_run: int  # by this call: fewer than all after a resume, 0 if none was left
-    was_finished: bool  # before this call, which therefore wrote nothing
+    generations_run: int
+    """By this call: fewer than all after a resume, and 0 if none was left."""
+    was_finished: bool
+    """Whether it was finished before this call, which therefore wrote nothing."""
 
 
 def evolve(

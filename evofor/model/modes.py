@@ -46,6 +46,7 @@ class Mode:
 
     @property
     def used(self) -> bool:
+        """Whether it takes at least 2% of the time."""
         return self.share >= USED_SHARE
 
 
