@@ -5,27 +5,28 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from evofor.machine import worker_count
-from evofor.stats.checks import Floats
 from evofor.stats.identification import network
 from training import examples, fitting
+from training.draws import Array
 
 MEMBERS = 4
 HELD_BACK = 12  # one track in this many sets the temperature, and is not fitted
 
 parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-parser.add_argument("--tracks", type=int, default=150_000)
+parser.add_argument("--tracks", type=int, default=153_000)
 parser.add_argument("--seed", type=int, default=0)
 parser.add_argument("--workers", type=int)
 parser.add_argument("--cache", type=Path, help="a folder that keeps the tracks' features for reuse")
 parser.add_argument("-o", "--output", default=Path(network.__file__).with_name(network.FILE))
 
 
-def train(table: Floats, pool: ProcessPoolExecutor, seed: int) -> dict[str, Floats]:
+def train(table: Array, pool: ProcessPoolExecutor, seed: int) -> dict[str, Any]:
     """The arrays that `network.stored_network` reads."""
     right, measured = np.hsplit(table, [len(network.KINDS)])
     centre, scale = measured.mean(axis=0), measured.std(axis=0)

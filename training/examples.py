@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evofor.stats.checks import Floats
 from evofor.stats.identification.decision import WINDOW
 from evofor.stats.identification.features import features
 from evofor.stats.identification.network import KINDS
-from evofor.stats.identification.steps import MIN_STEPS, Unreadable, Vectors, read_steps
+from evofor.stats.identification.steps import MIN_STEPS, Unreadable, read_steps
 from training import foragers
-from training.draws import Draws
-from training.families import FAMILIES, Answers, Family
+from training.draws import Array, Draws
+from training.families import FAMILIES
+from training.families.parts import Answers, Family
 from training.tracker import record
 
 BATCH = 500  # tracks of a family
@@ -42,7 +42,7 @@ def plan(tracks: int, seed: int) -> list[Batch]:
     ]
 
 
-def measure(batch: Batch, cache: Path | None = None) -> Floats:
+def measure(batch: Batch, cache: Path | None = None) -> Array:
     """A row for each track: 1 or 0 for whether each of `KINDS` is right, and then its features."""
     saved = cache and cache / f"{batch.source}-{batch.seed}-{batch.number}.npy"
     if saved and saved.exists():
@@ -71,7 +71,7 @@ def measure(batch: Batch, cache: Path | None = None) -> Floats:
     return table
 
 
-def _paths(draw: Draws, family: Family) -> Iterator[tuple[Vectors, Answers]]:
+def _paths(draw: Draws, family: Family) -> Iterator[tuple[Array, Answers]]:
     for _ in range(BATCH):
         made = family.simulate(draw, _length(draw))
         yield made if isinstance(made, tuple) else (made, family.answers)

@@ -7,17 +7,17 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 
-from evofor.stats.checks import Floats
+from training.draws import Array
 
 HIDDEN = (104, 48)
 EPOCHS, BATCH = 30, 256
 RATE, DECAY = 3e-3, 0.08
 JITTER = 0.1  # noise on the standardised features, so that no answer hangs on a fine detail
 
-Layers = list[tuple[Floats, Floats]]  # weights and biases
+Layers = list[tuple[Array, Array]]  # weights and biases
 
 
-def fit(inputs: Floats, right: Floats, seed: int) -> Layers:
+def fit(inputs: Array, right: Array, seed: int) -> Layers:
     """Maximise the log of the probability that falls on each track's right answers."""
     rng = np.random.default_rng(seed)
     sizes = list(pairwise([inputs.shape[1], *HIDDEN, right.shape[1]]))
@@ -42,11 +42,11 @@ def fit(inputs: Floats, right: Floats, seed: int) -> Layers:
     return layers
 
 
-def scores(layers: Layers, inputs: Floats) -> Floats:
+def scores(layers: Layers, inputs: Array) -> Array:
     return _activities(layers, inputs)[-1]
 
 
-def temperature(members: Floats, right: Floats) -> float:
+def temperature(members: Array, right: Array) -> float:
     """What to divide the networks' scores by, for their mean probabilities to be honest."""
 
     def loss(divisor: float) -> float:
@@ -56,7 +56,7 @@ def temperature(members: Floats, right: Floats) -> float:
     return minimize_scalar(loss, bounds=(0.5, 3), method="bounded").x
 
 
-def _views(flat: Floats, sizes: list[tuple[int, int]]) -> Layers:
+def _views(flat: Array, sizes: list[tuple[int, int]]) -> Layers:
     ends = np.cumsum([(m + 1) * n for m, n in sizes])
     blocks = [
         part.reshape(-1, n) for part, (_, n) in zip(np.split(flat, ends[:-1]), sizes, strict=True)
@@ -64,7 +64,7 @@ def _views(flat: Floats, sizes: list[tuple[int, int]]) -> Layers:
     return [(block[:-1], block[-1]) for block in blocks]
 
 
-def _activities(layers: Layers, inputs: Floats) -> list[Floats]:
+def _activities(layers: Layers, inputs: Array) -> list[Array]:
     """Each layer's input, and then the scores."""
     found = [inputs]
     for weights, biases in layers[:-1]:
@@ -72,7 +72,7 @@ def _activities(layers: Layers, inputs: Floats) -> list[Floats]:
     return [*found, found[-1] @ layers[-1][0] + layers[-1][1]]
 
 
-def _descend(layers: Layers, slopes: Layers, inputs: Floats, right: Floats) -> None:
+def _descend(layers: Layers, slopes: Layers, inputs: Array, right: Array) -> None:
     """Fill `slopes` with the gradient of the loss."""
     *entering, final = _activities(layers, inputs)
     odds = np.exp(np.maximum(final - final.max(axis=1, keepdims=True), -25))

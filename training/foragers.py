@@ -3,18 +3,17 @@
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import evofor
 from evofor.model.habitat import Habitat
-from evofor.stats.checks import Integers
-from evofor.stats.identification.steps import Vectors
-from training.draws import Draws, bouts
-from training.families import Answers
+from training.draws import Array, Draws, bouts
+from training.families.parts import Answers
 
 
-def lifetimes(draw: Draws, lengths: list[int], modes: int) -> Iterator[tuple[Vectors, Answers]]:
+def lifetimes(draw: Draws, lengths: list[int], modes: int) -> Iterator[tuple[Array, Answers]]:
     """Evolve one population, and walk one of its agents for each of the `lengths`."""
     config = _config(draw, modes)
     with tempfile.TemporaryDirectory() as folder:
@@ -36,7 +35,7 @@ def lifetimes(draw: Draws, lengths: list[int], modes: int) -> Iterator[tuple[Vec
 def _config(draw: Draws, modes: int) -> evofor.Config:
     paper = modes == 1 and draw.chance(0.6)
     limit = draw.one_of(0, 0, 0, 0, 15, 40)
-    beyond = {
+    beyond: dict[str, Any] = {
         "density": draw.one_of(0.02, 0.05, 0.05, 0.15),
         "cue_radius": draw.one_of(1, 2, 2, 5, 20),
         "evolve_cue": draw.chance(0.7),
@@ -58,7 +57,7 @@ def _config(draw: Draws, modes: int) -> evofor.Config:
     )
 
 
-def _answers(steps: Vectors, modes: Integers) -> Answers:
+def _answers(steps: Array, modes: Array) -> Answers:
     """Two modes are two phases only where they last and differ; between, no answer is sure."""
     lengths, second = np.abs(steps), modes == 1
     switches = min(bouts(second), bouts(~second))

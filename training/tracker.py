@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from evofor.stats.identification.steps import Vectors
-from training.draws import Draws
-from training.families import Answers
+from training.draws import Array, Draws
+from training.families.parts import Answers
 
 
-def record(draw: Draws, steps: Vectors, answers: Answers) -> tuple[Vectors, Answers]:
+def record(draw: Draws, steps: Array, answers: Answers) -> tuple[Array, Answers]:
     """The fixes, with NaN where they were lost, and the answers that are right for them."""
     places = np.append(0j, steps.cumsum())
     lengths, count = np.abs(steps), len(places)
@@ -35,7 +34,7 @@ def record(draw: Draws, steps: Vectors, answers: Answers) -> tuple[Vectors, Answ
     return places, answers
 
 
-def _noise(draw: Draws, count: int) -> Vectors:
+def _noise(draw: Draws, count: int) -> Array:
     size = draw.uniform(0.03, 0.36) if draw.chance(0.94) else draw.scale(0.36, 0.9)
     if draw.chance(0.05):
         return size * draw.wander(count, draw.scale(0.5, 4))
@@ -44,7 +43,7 @@ def _noise(draw: Draws, count: int) -> Vectors:
     return size * draw.normals(count)
 
 
-def _displace(draw: Draws, places: Vectors, typical: float) -> None:
+def _displace(draw: Draws, places: Array, typical: float) -> None:
     """False fixes, alone or a few in a row."""
     count = 1 + draw.poisson(draw.scale(1e-4, 0.01) * len(places))
     size, longest = typical * draw.scale(2, 100), draw.one_of(1, 1, 1, 3)
@@ -54,7 +53,7 @@ def _displace(draw: Draws, places: Vectors, typical: float) -> None:
         places[first : first + draw.integers(longest) + 1] += size * offset
 
 
-def _lose(draw: Draws, places: Vectors) -> Vectors:
+def _lose(draw: Draws, places: Array) -> Array:
     """Gaps, which some trackers fill with a straight line or with the last fix."""
     share, burst = draw.one_of(draw.uniform(0.05, 0.15), draw.scale(0.01, 0.45)), draw.scale(1, 6)
     lost = draw.spells(len(places), [burst * (1 - share) / share, burst]) == 1

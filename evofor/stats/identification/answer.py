@@ -69,12 +69,12 @@ class Identification:
     @property
     def parameters(self) -> dict[str, float] | None:
         """For "two-phase": `diffusivity`, `speed`, `lambda_bd` and `lambda_db`."""
-        return self._estimates and {name: row[0] for name, row in self._estimates.items()}
+        return {name: row[0] for name, row in self._estimates().items()} or None
 
     @property
     def intervals(self) -> dict[str, tuple[float, float]] | None:
         """For "two-phase": a 95% interval for each of the parameters."""
-        return self._estimates and {name: (row[1], row[2]) for name, row in self._estimates.items()}
+        return {name: (row[1], row[2]) for name, row in self._estimates().items()} or None
 
     @property
     def phase_model(self) -> str | None:
@@ -87,10 +87,9 @@ class Identification:
             return None
         return find_phases(self._steps)
 
-    @property
-    def _estimates(self) -> dict[str, list[float]] | None:
+    def _estimates(self) -> dict[str, list[float]]:
         if self._steps is None or self._fit is None:
-            return None
+            return {}
         length, rate = self._steps.unit, 1 / (self._dt * self._steps.tick)
         units = {"diffusivity": length * rate * length, "speed": length * rate}
         return {

@@ -10,8 +10,9 @@ from evofor.stats.identification.features import features
 from evofor.stats.identification.network import KINDS, stored_network
 from evofor.stats.identification.steps import Steps, Unreadable
 
-NEEDED = dict.fromkeys(KINDS, 0.9) | {"persistent": 0.8, "other": 0.8}
+NEEDED = dict.fromkeys(KINDS, 0.9) | {"persistent": 0.8, "other": 0.75}
 """The probability at which each answer is given: lower for the two that claim the least."""
+BROWNIAN_STEPS = 299  # fewer cannot rule out weak drift, confinement or ageing
 LEVY_STEPS = 999  # fewer cannot establish a power law
 WINDOW = 10_000  # steps: about the longest tracks of the training
 _STRANGE = 3.0  # see `Network.strangeness`
@@ -40,6 +41,12 @@ def decide(windows: Floats, steps: int) -> tuple[str, dict[str, float], str, flo
     if steps < LEVY_STEPS or chances["levy"] < NEEDED["levy"]:
         chances |= {"levy": 0.0, "multiscale": flights}  # what `multiscale` means
     first, second, *_ = sorted(chances, key=chances.__getitem__, reverse=True)
+    if first == "brownian" and steps < BROWNIAN_STEPS:
+        reason = (
+            f"brownian ({chances[first]:.2f}) is likeliest, but {BROWNIAN_STEPS + 1} points are "
+            "needed to tell it from weak drift or confinement"
+        )
+        return "undecided", chances, reason, power_law
     if chances[first] >= NEEDED[first]:
         return first, chances, "", power_law
     shown = min(chances[first], NEEDED[first] - 0.01)  # never rounded up to what it lacks

@@ -86,7 +86,7 @@ def memory(steps: Steps) -> Memory:
         series[frames] = values
         start = series[: -MEMORY_LAGS[-1]]
         sums = [np.vdot(start, series[lag : lag + len(start)]) for lag in (0, *MEMORY_LAGS)]
-        return np.array(sums).real
+        return np.array(sums, complex).real
 
     vectors = [moves * (1 / np.sqrt(squares + softening)) for softening in (1e-4, 9)]
     centred = [values - values.sum() / len(values) for values in scalars]
@@ -242,7 +242,7 @@ def _whole(steps: Steps) -> list[float]:
         np.vdot(legs[1:], legs[:-1]).real / leg_squares,
         math.log(extent / (count * spread) + 1e-5),
         math.asinh(np.vdot(places, moves).real / math.sqrt(extent * spread / count)),
-        abs(headings @ headings) / np.vdot(headings, headings).real,
+        abs(np.dot(headings, headings)) / np.vdot(headings, headings).real,
         math.log(blocks @ blocks * count / deviation**2 + 10),
         blocks.max(),
         blocks.min(),

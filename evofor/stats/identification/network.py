@@ -46,8 +46,12 @@ def stored_network() -> Network:
     source = resources.files(__package__).joinpath(FILE)
     with source.open("rb") as file, np.load(file, allow_pickle=False) as stored:
         arrays = {name: stored[name].astype(float) for name in stored.files}
+    centre, scale, low, high = arrays["ranges"]
     return Network(
-        *arrays["ranges"],
+        centre,
+        scale,
+        low,
+        high,
         weights=[arrays[f"weights_{layer}"] for layer in range(LAYERS)],
         biases=[arrays[f"biases_{layer}"] for layer in range(LAYERS)],
     )

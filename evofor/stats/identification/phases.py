@@ -123,7 +123,7 @@ def _weighted_mean(values: Floats, weights: Floats) -> tuple[float, Floats]:
 
 def _standard_error(parts: Floats) -> float:
     """Allowing for the correlation of each part with the next."""
-    return math.sqrt(parts @ parts + 2 * max(parts[1:] @ parts[:-1], 0))
+    return math.sqrt(parts @ parts + 2 * max(float(parts[1:] @ parts[:-1]), 0))
 
 
 def _around(value: float, error: float) -> Estimate:

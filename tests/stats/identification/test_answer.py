@@ -89,6 +89,31 @@ def test_false_fixes_change_neither_answer_nor_speed():
     assert found.parameters["speed"] == pytest.approx(10, rel=0.01)
 
 
+def test_a_lone_jump_is_left_out():
+    assert identify(np.append(BROWNIAN, [[1e5, 0]], axis=0)).movement == "brownian"
+    moved = identify(SEARCH + 3000 * (np.arange(3000) > 1000)[:, None])
+    assert np.flatnonzero(np.isnan(moved.phases)).tolist() == [1000]
+    assert moved.parameters == pytest.approx(identify(SEARCH).parameters, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "truth", [(0, 5, 0.1, 0.02), (0.02, 50, 0.02, 0.2), (0.5, 1000, 0.1, 0.02)]
+)
+def test_extreme_searches_give_back_their_parameters(truth):
+    found = identify(simulate_intermittent(8000, *truth))
+    assert found.phase_model == "flights"
+    assert list(found.parameters.values()) == pytest.approx(truth, rel=0.25, abs=1e-6)
+
+
+def test_a_track_far_outside_the_training_is_undecided():
+    assert "unlike every track" in identify(simulate_intermittent(2000, 0.5, 1e6, 0.1, 0.02)).reason
+
+
+def test_a_short_track_is_at_most_likely_to_be_brownian():
+    found = identify(BROWNIAN[:250])
+    assert found.movement == "undecided" and "300 points are needed" in found.reason
+
+
 def test_a_short_track_is_never_levy():
     found = [identify(simulate_levy(999, 1.2, 1, 1, seed=seed)) for seed in range(10)]
     assert {one.movement for one in found} - {"undecided"} == {"multiscale"}
