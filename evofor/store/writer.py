@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -19,39 +20,72 @@ from evofor.store.segment import Packed, Segment, generations_in, pack, split
 
 # The file format of HDF5 1.10 is the oldest whose chunk indexes carry checksums.
 _LIBRARY_VERSIONS = ("v110", "v110")
+_HELD_BYTES = 2**18
 
 
-class GuardedFile(io.FileIO):
-    """A file for h5py that keeps a failed write to itself, because HDF5 can crash on one."""
+class GuardedFile:
+    """A file for h5py that keeps a failed write to itself, because HDF5 can crash on one.
 
-    failure: OSError | None = None
+    It also joins consecutive writes, of which a run has thousands of small ones.
+    """
+
+    def __init__(self, file: io.FileIO) -> None:
+        self._file, self._position = file, 0
+        self._held, self._held_at = bytearray(), 0
+        self.failure: OSError | None = None
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        if whence != os.SEEK_SET:
+            offset = self._settled().seek(offset, whence)
+        self._position = offset
+        return offset
+
+    def tell(self) -> int:
+        return self._position
+
+    def read(self, size: int) -> bytes:
+        data = self._settled().read(size)
+        self._position += len(data)
+        return data
 
     def write(self, data: Any) -> int:
-        view = memoryview(data).cast("B")
-        done = 0
-        while self.failure is None and done < len(view):
-            try:
-                done += super().write(view[done:])
-            except OSError as error:
-                self.failure = error
-        return len(view)
+        if self._position != self._held_at + len(self._held) or len(self._held) > _HELD_BYTES:
+            self.flush()
+        self._held += data
+        written, self._position = len(data), self._held_at + len(self._held)
+        return written
 
-    def truncate(self, size: int | None = None) -> int:
+    def flush(self) -> None:
+        with memoryview(self._held) as rest:
+            done = 0
+            while self.failure is None and done < len(rest):
+                try:
+                    done += os.pwrite(self._file.fileno(), rest[done:], self._held_at + done)
+                except OSError as error:
+                    self.failure = error.with_traceback(None)
+        self._held, self._held_at = bytearray(), self._position
+
+    def truncate(self, size: int) -> None:
         try:
-            return super().truncate(size)
+            self._settled().truncate(size)
         except OSError as error:
             self.failure = self.failure or error
-            return 0
 
     def check(self) -> None:
         if self.failure:
             raise self.failure
 
+    def _settled(self) -> io.FileIO:
+        self.flush()
+        self._file.seek(self._position)
+        return self._file
+
 
 def write_run(path: Path, header: Header, segments: Iterable[Segment]) -> None:
     """Write a whole run file, holding one segment in memory at a time."""
     config, specs = header.config, layout.datasets(header.config)
-    with GuardedFile(path, "w+") as raw:
+    with io.FileIO(path, "w+") as opened:
+        raw = GuardedFile(opened)
         with h5py.File(raw, "w", libver=_LIBRARY_VERSIONS, rdcc_nbytes=2**20) as file:
             file.attrs["format_version"] = layout.FORMAT_VERSION
             file.attrs["config"] = shareable(config).to_json()
@@ -74,6 +108,7 @@ def write_run(path: Path, header: Header, segments: Iterable[Segment]) -> None:
             for name, spec in specs.items():
                 if spec.form == "whole":
                     _write_whole(data[name], whole[name], raw)
+        raw.flush()
         raw.check()
 
 
