@@ -27,18 +27,23 @@ Chances = NDArray[np.float64]  # (agents, modes, CHANCES), as probabilities
 
 
 class Paths(NamedTuple):
-    starts: NDArray[np.int16]  # (agents, 2)
-    steps: NDArray[np.int16]  # (agents, lifespan, 2), unwrapped
-    hits: NDArray[np.uint8]  # (agents, lifespan + 1)
+    """Lifetimes as `starts` (agents, 2), unwrapped `steps` (agents, lifespan, 2), and `hits`.
 
-
-class Lives(NamedTuple):
-    """Paths, with the mode of each update."""
+    `hits` has shape (agents, lifespan + 1), and is 1 where the agent ate; endpoint 0 is the start.
+    """
 
     starts: NDArray[np.int16]
     steps: NDArray[np.int16]
     hits: NDArray[np.uint8]
-    modes: NDArray[np.uint8]  # (agents, lifespan)
+
+
+class Lives(NamedTuple):
+    """The fields of `Paths`, and `modes` (agents, lifespan): the mode of each update."""
+
+    starts: NDArray[np.int16]
+    steps: NDArray[np.int16]
+    hits: NDArray[np.uint8]
+    modes: NDArray[np.uint8]
 
     @property
     def xy(self) -> NDArray[np.int64]:

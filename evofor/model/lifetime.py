@@ -22,15 +22,21 @@ class Scores:
     """The outcome of lifetimes, with one value for each agent."""
 
     fitness: NDArray[np.float64]
+    """By the config's `fitness`."""
     eta_energy: NDArray[np.float64]
+    """η_E: energy eaten, over that plus the cost of moving."""
     eta_coverage: NDArray[np.float64]
-    eaten: NDArray[np.int64]  # resources, the start's included
-    distance: NDArray[np.int64]  # the sum of the advances paid for
-    distinct: NDArray[np.int64]  # sites visited
-    # Decisions that followed the cue.
+    """η_C: distinct sites visited, over `lifespan` + 1."""
+    eaten: NDArray[np.int64]
+    """Meals, the one at the start included."""
+    distance: NDArray[np.int64]
+    """The sum of the advances paid for."""
+    distinct: NDArray[np.int64]
+    """Sites visited."""
     cues: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
-    # (agents, modes): the share of the lifespan spent in each mode.
+    """Decisions that followed the cue."""
     mode_shares: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 1)))
+    """Shape (agents, modes): the share of the lifespan spent in each mode."""
 
 
 def evaluate(
