@@ -9,7 +9,6 @@ from known_tracks.unseen import UNSEEN
 
 import evofor
 from evofor.stats.bootstrap import is_decided
-from evofor.stats.identification.answer import identify
 from evofor.stats.method import DECIDABLE_PAIRS
 from evofor.stats.validation import SETS, synthetic_path
 
@@ -64,7 +63,7 @@ def foragers(seed: int, scale: float) -> None:
     show("Evolved foragers", pd.crosstab([table["condition"], table["use"]], table["movement"]))
     show("Labels against the modes", table.groupby("use")[["agreement", "F1"]].mean().dropna())
     walks = [
-        {"family": name, "movement": identify(xy).movement}
+        {"family": name, "movement": evofor.identify(xy).movement}
         for name, family in evolved.LATTICE_WALKS.items()
         for points in TRACKS
         for _, xy, _ in measures.tracks(name, family, points, round(50 * scale), seed, damage=0)

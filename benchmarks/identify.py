@@ -1,16 +1,16 @@
 """The time of `evofor.identify`, and its phases beside those of hmmlearn."""
 
 import sys
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from hmmlearn.hmm import GaussianHMM
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
-from timing import best_seconds, print_machine, print_ratio
+from timing import cpu_seconds, print_machine, print_ratio
 
-from evofor.stats.identification.answer import identify
+from evofor import identify, simulate_intermittent
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "analysis"))
 from known_tracks import measures
@@ -34,37 +34,35 @@ def their_phases(xy: Array, frames: Array) -> NDArray[np.bool_]:
     return model.fit(speeds).predict(speeds) == model.means_.argmax()
 
 
+def least(work: Callable[..., object], *arguments: object, rounds: int = 3) -> float:
+    return min(cpu_seconds(work, *arguments) for _ in range(rounds))
+
+
 def compare(name: str) -> None:
     seconds, scores = [], []
     drawn = measures.tracks(name, measures.FAMILIES[name], POINTS, TRACKS, SEED, damage=2)
     for known, xy, frames in drawn:
-        ways = {
-            way.__name__: partial(way, xy, frames) for way in (identify, our_phases, their_phases)
-        }
-        seconds.append(list(best_seconds(ways, 2).values()))
+        if identify(xy, frames).movement != "two-phase":
+            continue
+        seconds.append([least(way, xy, frames) for way in (identify, our_phases, their_phases)])
         true = measures.truly_fast(known, frames)
         scores.append([measures.f1(way(xy, frames), true) for way in (our_phases, their_phases)])
     answer, ours, theirs = 1000 * np.mean(seconds, axis=0)
-    print(f"{name}, {POINTS:,} points with noise and gaps")
-    print_ratio("ms for an answer", answer, at_most=8)
-    print_ratio("ms with phases", ours, at_most=30)
-    print_ratio("ms for hmmlearn's phases", theirs)
+    print(f"{name}, {POINTS:,} points with noise and gaps: {len(scores)} of {TRACKS} are two-phase")
+    print_ratio("CPU ms for an answer", answer, at_most=8)
+    print_ratio("CPU ms with phases", ours, at_most=30)
+    print_ratio("CPU ms for hmmlearn's phases", theirs)
     for whose, score in zip(("ours", "hmmlearn"), np.mean(scores, axis=0), strict=True):
         print_ratio(f"F1 of the fast phase, {whose}", score)
 
 
 def growth() -> None:
-    _, xy, _ = next(
-        measures.tracks("growth", measures.FAMILIES["slow search"], 400_000, 1, SEED, 1)
-    )
-    lengths = (200, 1000, 8000, 400_000)
+    xy = simulate_intermittent(400_000, 0.5, 5, 0.1, 0.05)
     print("One track, cut to several lengths")
     for what, way in (("an answer", identify), ("phases", our_phases)):
-        seconds = best_seconds({str(n): partial(way, xy[:n]) for n in lengths}, 2)
-        for points in lengths:
-            print_ratio(
-                f"µs a point for {what}, {points:,} points", 1e6 * seconds[str(points)] / points
-            )
+        for points in (200, 1000, 8000, len(xy)):
+            seconds = least(way, xy[:points], rounds=2)
+            print_ratio(f"CPU µs a point for {what}, {points:,} points", 1e6 * seconds / points)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.random import Generator
 
 import evofor
-from evofor.stats.identification.answer import identify
 from known_tracks.listed import Array, Family, Known, log_uniform, polar, summed
 from known_tracks.measures import f1
 
@@ -48,7 +47,7 @@ def judged(xy: Array, modes: Array) -> dict[str, Any]:
         use = "one mode, nearly"
     else:
         use = "both, lasting" if rarer >= LASTING * spells else "both, one only briefly"
-    found = identify(xy)
+    found = evofor.identify(xy)
     row = {"use": use, "movement": found.movement, "agreement": np.nan, "F1": np.nan}
     if found.phases is not None and rarer:
         lengths = np.hypot(*np.diff(xy, axis=0).T)

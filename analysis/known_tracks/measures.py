@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import numpy as np
 import pandas as pd
 
-from evofor.stats.identification.answer import identify
+from evofor import identify
 from known_tracks.listed import LISTED, Array, Family, Known, observed
 
 PARAMETERS = ("diffusivity", "speed", "lambda_bd", "lambda_db")
