@@ -1,8 +1,8 @@
 """Runs the code of a page as its reader would, for the tests and for `refresh.py`.
 
 A `bash` or `python` block is run, and so is each `$` line of a `console` block. A `toml` block that
-opens with `# NAME.toml` is saved under that name. A `text` block right after a `python` block is its
-output. A block under the comment `<!-- not run: REASON -->` is left alone.
+opens with `# NAME.toml` is saved under that name. A `text` block right after a `python` block is
+its output. A block under the comment `<!-- not run: REASON -->` is left alone.
 """
 
 import os
