@@ -48,7 +48,7 @@ studies: $(READY)
 	"$(BIN)/python" analysis/studies.py -o "$(RESULTS)/studies"
 
 benchmarks: $(VENV)/.with-bench
-	for name in walker whole_run projection ranks fidelity classifier bulk sweep tracks spikes; do \
+	for name in walker whole_run projection ranks fidelity classifier identify bulk sweep tracks spikes; do \
 		"$(BIN)/python" benchmarks/$$name.py || exit; done
 
 soak: $(READY)

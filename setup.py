@@ -2,6 +2,8 @@
 
 import os
 import platform
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -55,7 +57,11 @@ def extensions() -> list[Extension]:
 class BuildKernels(build_ext):
     def run(self) -> None:
         kind = "checked kernels" if CHECKED else "kernels"
-        print(f"Compiling evofor's {kind}: {len(self.extensions)} modules of C", flush=True)
+        news = f"Compiling evofor's {kind}: {len(self.extensions)} modules of C, under a minute"
+        print(news, flush=True)
+        if not sys.stdout.isatty():  # pip keeps a build's output to itself
+            with suppress(OSError):
+                Path("/dev/tty").write_text(f"\n  {news}\n")
         super().run()
 
 

@@ -42,6 +42,7 @@ class RunStatus:
 
     @property
     def under_way(self) -> bool:
+        """Whether the run is running or queued, or may be since the queue cannot be seen."""
         return self.state in ("running", "queued", "unknown")
 
 

@@ -5,32 +5,40 @@ from pathlib import Path
 
 from evofor.config import Config
 from evofor.engine.evolve import Outcome
-from evofor.model.modes import describe_mode, mode_names
+from evofor.model.modes import mode_names, mode_phrases
 from evofor.model.summary import Summary
+from evofor.rules.genome import FITNESS_FLOOR
 from evofor.text import printable
 
 
 def scores_line(fitness: float, eta_energy: float, eta_coverage: float) -> str:
-    shown = f"{fitness:.4f}" if abs(fitness) >= 0.001 else f"{fitness:.4g}"
-    return f"fitness {shown}, η_E {eta_energy:.4f}, η_C {eta_coverage:.4f}"
+    return f"fitness {_figure(fitness)}, η_E {eta_energy:.4f}, η_C {eta_coverage:.4f}"
+
+
+def _figure(fitness: float) -> str:
+    return f"{fitness:.4f}" if abs(fitness) >= 0.001 else f"{fitness:.4g}"
 
 
 def describe(summary: Summary, config: Config) -> list[str]:
     scores = scores_line(summary.fitness, summary.eta_energy, summary.eta_coverage)
-    lines, whose = [f"best agent of the last generation: {scores}"], "its population"
-    if config.group_size > 1:
-        whose += f", in groups of {config.group_size}"
+    groups = f", in groups of {config.group_size}" if config.group_size > 1 else ""
+    whole = f"its population{groups}: mean fitness {_figure(summary.mean_fitness)}"
+    lines = [f"best agent of the last generation: {scores}"]
     if config.modes > 1:
         used = sum(mode.used for mode in summary.modes)
-        lines.append(f"{whose}: uses {used} of its {config.modes} modes (medians of all agents)")
+        lines.append(f"{whole}; uses {used} of its {config.modes} modes")
         for name, mode in zip(mode_names(summary.modes), summary.modes, strict=True):
-            text = f"  {name} (mode {mode.index}), {mode.share:.1%} of the time"
-            lines.append(f"{text}: {describe_mode(mode, config)}" if mode.used else text)
+            lines.append(f"  {name} (mode {mode.index}), {mode.share:.1%} of the time")
+            lines += [f"    {phrase}" for phrase in mode_phrases(mode, config) if mode.used]
     elif config.evolve_cue or config.evolve_join:
-        lines.append(f"{whose}: median {describe_mode(summary.modes[0], config)}")
+        lines += [whole, *(f"  {phrase}" for phrase in mode_phrases(summary.modes[0], config))]
     else:
         step, speed = summary.median_step, summary.median_speed
-        lines.append(f"{whose}: median step {step:g}, median speed {speed:g}")
+        lines.append(f"{whole}, median step {step:g}, median speed {speed:g}")
+    if summary.fitness <= FITNESS_FLOOR:
+        lines.append(
+            "no agent's fitness is above 0, so parents are drawn at random and genes drift"
+        )
     if summary.trapped:
         lines.append("trapped: speeds fell before the steps shortened, the model's second optimum")
     return lines

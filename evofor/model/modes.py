@@ -77,22 +77,26 @@ def mode_names(modes: Sequence[Mode]) -> list[str]:
     return [next(names) if mode.used else "unused" for mode in modes]
 
 
-def describe_mode(mode: Mode, config: Config) -> str:
-    """A mode in words. Chances are mentioned where they are genes."""
-    parts = [
-        f"step {mode.median_step:g} and speed {mode.median_speed:g}, "
-        f"about {mode.pace:.3g} sites an update; turn {mode.median_turn:.0f}°"
-    ]
-    if config.evolve_cue:
-        parts.append(f"follows the cue in {_percent(mode.cue)} of decisions")
-    if config.evolve_join:
-        parts.append(f"tries to join a feeding mate in {_percent(mode.join)} of decisions")
+def mode_phrases(mode: Mode, config: Config) -> list[str]:
+    """How a mode moves, and in turn when it is left and what it heads for, where genes say so."""
+    genes = f"median step {mode.median_step:g}, speed {mode.median_speed:g}"
+    if mode.median_speed > mode.median_step:
+        genes += " (which the step caps)"
+    phrases = [f"about {mode.pace:.3g} sites an update: {genes}, turn {mode.median_turn:.0f}°"]
     if config.modes > 1:
-        parts.append(
-            f"leaves it at {_percent(mode.switch_after_meal)} of decisions after a meal, "
-            f"and {_percent(mode.switch)} of others"
+        phrases.append(
+            f"switches at {_percent(mode.switch_after_meal)} of decisions after a meal, "
+            f"and at {_percent(mode.switch)} of others"
         )
-    return "; ".join(parts)
+    if config.evolve_cue:
+        phrases.append(f"follows the cue in {_percent(mode.cue)} of decisions")
+    if config.evolve_join:
+        phrases.append(f"tries to join a feeding mate in {_percent(mode.join)} of decisions")
+    return phrases
+
+
+def describe_mode(mode: Mode, config: Config) -> str:
+    return "; ".join(mode_phrases(mode, config))
 
 
 def median(values: NDArray[Any]) -> float:

@@ -1,5 +1,6 @@
 """Where an evolution ended up."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -28,6 +29,8 @@ class Summary:
     """False beyond the paper's forager, for which that optimum is not defined."""
     modes: tuple[Mode, ...] = ()
     """From the most local to the furthest ranging."""
+    mean_fitness: float = math.nan
+    """Over the population. On a patchy map, the fittest agent's own is largely luck."""
 
     @classmethod
     def of(
@@ -37,6 +40,7 @@ class Summary:
         genomes: Genomes,
         config: Config | None = None,
         modes: tuple[Mode, ...] = (),
+        mean_fitness: float = math.nan,
     ) -> Self:
         """`scores` are the fittest agent's fitness, η_E and η_C; `config` shaped the genomes."""
         first = len(TRAIT_NAMES) * max(modes, key=lambda mode: mode.share).index if modes else 0
@@ -44,7 +48,8 @@ class Summary:
         judged = config is None or is_papers_forager(config)
         trapped = judged and step >= TRAPPED_STEP and speed <= TRAPPED_SPEED
         fitness, energy, coverage = scores[:3]
-        return cls(generations, fitness, energy, coverage, step, speed, trapped, judged, modes)
+        evolved = step, speed, trapped, judged, modes
+        return cls(generations, fitness, energy, coverage, *evolved, mean_fitness)
 
 
 def is_papers_forager(config: Config) -> bool:

@@ -57,6 +57,7 @@ class Profile:
 
     @property
     def ranks(self) -> int:
+        """MPI ranks in each job."""
         return self.nodes * self.ranks_per_node
 
     @property

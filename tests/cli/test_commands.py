@@ -46,6 +46,11 @@ def test_a_run_says_how_it_read_its_map_even_if_quiet(capsys):
     assert not capsys.readouterr().err
 
 
+def test_a_run_in_which_nobody_scores_says_that_its_genes_drift(capsys):
+    main(["run", "-o", "run.h5", *TINY, "--fitness=max(0, eaten - 1000)"])
+    assert "genes drift" in capsys.readouterr().out
+
+
 def test_a_repeat_says_that_there_is_nothing_to_do(capsys):
     main(["run", "-o", "run.h5", *TINY])
     assert main(["run", "-o", "run.h5", *TINY]) == 0
