@@ -88,3 +88,4 @@ from evofor.tracks import TrackWarning as TrackWarning
 from evofor.tracks import read_tracks as read_tracks
 
 __version__: str
+__all__: list[str]
