@@ -24,7 +24,7 @@ html_theme = "furo"
 html_copy_source = html_show_copyright = html_show_sphinx = False
 html_show_search_summary = False  # browsers forbid a page on disk to read its neighbours
 html_static_path, html_css_files = ["style"], ["manual.css"]
-html_theme_options = {"top_of_page_buttons": []}
+html_theme_options: dict[str, Any] = {"top_of_page_buttons": []}
 
 README = Path(__file__).parents[1] / "README.md"
 _ROW = re.compile(r"^\| ([^|]+) \|(.*\]\(.*)$", re.MULTILINE)
@@ -44,7 +44,7 @@ def front_page() -> str:
 def with_docstrings(page: str) -> str:
     """The API page, with each list of names replaced by their documentation."""
     listed = re.findall(r"`(\w+)`", " ".join(_NAMES.findall(page)))
-    if others := [name for name in evofor.__all__ if name not in listed]:
+    if others := [name for name in vars(evofor)["__all__"] if name not in listed]:
         page += f"\n## Other names\n\nNames: `{'`, `'.join(others)}`\n"
 
     def documentation(names: re.Match[str]) -> str:
@@ -89,6 +89,13 @@ def _as_written(app: Any, kind: str, name: str, thing: Any, *_: Any) -> tuple[st
         return None
     (node,) = ast.parse(textwrap.dedent(inspect.getsource(thing))).body
     assert isinstance(node, ast.FunctionDef) and node.returns
+    defaults = [ast.Name(repr(value)) for value in inspect.unwrap(thing).__defaults__ or ()]
+    named = inspect.unwrap(thing).__kwdefaults__ or {}
+    node.args.defaults[:] = defaults  # values, not the names of private constants
+    node.args.kw_defaults[:] = [
+        ast.Name(repr(named[each.arg])) if each.arg in named else None
+        for each in node.args.kwonlyargs
+    ]
     arguments = re.sub(r"^(self|cls)(, /)?(, |$)", "", ast.unparse(node.args))
     return f"({arguments})", ast.unparse(node.returns)
 
