@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from agreement import RULE, is_within, outcome
 
@@ -21,6 +22,7 @@ from evofor import Column, Section, Table
 SIZES, DENSITIES = (211, 503, 1009), (0.005, 0.01, 0.3, 0.45)
 CUE_OFF = "p_cue = 0"
 MAPS = 40  # drawn afresh for the spread of occupancy, which a run's one map cannot give
+LONG = 10  # the paper puts no number on its "longer" steps; we ask for an order of magnitude
 SELECTIONS = ("all", "untrapped")
 MAIN = {"size": 503, "density": 0.15, "fitness_function": "product", "evaluated_with": ""}
 TABLES = {
@@ -110,6 +112,8 @@ class Results:
                 table, name = "validation_verdicts", "right_sign"
             rows = self._tables.get(table)
             return [] if rows is None else rows[name][rows["points"] == 100_000].tolist()
+        if quantity == "long_steps":
+            return [long_steps(source) for source in self.rows("runs")["source"]]
         sizes = [{"size": size} for size in SIZES]
         statements: dict[str, tuple[str, list[dict[str, Any]]]] = {
             "score_replicates": ("score", [{}]),
@@ -123,6 +127,14 @@ class Results:
         }
         name, settings = statements[quantity]
         return [v for keys in settings for v in self.rows("runs", **keys)[name].astype(float)]
+
+
+def long_steps(source: str | Path, generation: int = -1, times: float = LONG) -> float:
+    """The % of a population's step genes that are at least so many `times` their median."""
+    with evofor.open_run(source) as run:
+        counts = run.gene_counts(generation, generation + 1 or None)["step"][0, 0]
+        steps = np.repeat(run.gene_values["step"], counts)
+    return 100 * float(np.mean(steps >= times * np.median(steps)))
 
 
 @functools.cache

@@ -11,11 +11,20 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from study import cue, rules, strategies, traps
+from study import classics, cue, groups, modes, phases, rules, strategies, traps
 
 import evofor
 
-STUDIES = {"cue": cue, "rules": rules, "strategies": strategies, "traps": traps}
+STUDIES = {
+    "modes": modes,
+    "phases": phases,
+    "groups": groups,
+    "classics": classics,
+    "cue": cue,
+    "rules": rules,
+    "strategies": strategies,
+    "traps": traps,
+}
 
 
 def main() -> int:

@@ -1,1 +1,4 @@
-"""One module a study: its `CAMPAIGN`, and how to `measure`, `summarise` and `draw` it."""
+"""One module a study: its `CAMPAIGN`, and how to `measure`, `summarise` and `draw` it.
+
+`designs`, `movements`, `replicates` and `surrogates` are their tools.
+"""

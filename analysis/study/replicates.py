@@ -13,6 +13,8 @@ from scipy import stats
 import evofor
 
 WIDTH, INK = 7.2, "#222222"  # as in a report
+COLOURS = ("#332288", "#999933", "#882255", "#44AA99")
+LATE = 50  # generations
 
 
 def classified(runs: pd.DataFrame) -> pd.DataFrame:
@@ -27,6 +29,11 @@ def classified(runs: pd.DataFrame) -> pd.DataFrame:
     )
     columns = ["score", "score_lifted", "gain", "r2_intermittent", "neither"]
     return runs.join(table.groupby("source", observed=True)[columns].mean(), on="source")
+
+
+def late_fitness(run: evofor.Run) -> float:
+    """The whole population's mean over its last generations. The best agent's is partly luck."""
+    return float(run.statistics(-LATE).mean[:, 0].mean())
 
 
 def half_width(values: Iterable[float]) -> float:

@@ -11,6 +11,7 @@ from finishing import finish
 from matplotlib.figure import Figure
 
 import evofor
+from study.designs import genome, levy_steps
 from study.replicates import WIDTH, half_width, landscapes
 
 CAMPAIGN = "replicates"
@@ -25,8 +26,7 @@ def candidates(config: evofor.Config) -> Iterator[tuple[str, str, Any]]:
     turning, straight = np.arange(LOCI) % config.angle_bins, 0
     families: list[tuple[str, str, Any, Any]] = []
     for exponent in (1.25, 1.5, 1.75, 2, 2.25, 2.5, 2.75, 3):
-        weights = np.cumsum(np.arange(1.0, longest + 1) ** -exponent)
-        steps = 1 + np.searchsorted(weights / weights[-1], quantiles)
+        steps = levy_steps(exponent, longest, LOCI)
         families.append(("Lévy", f"exponent {exponent}", steps, turning))
     families += [("Brownian", f"step {step}", step, turning) for step in (1, 2, 3, 5)]
     families.append(("ballistic", f"step {longest}", longest, straight))
@@ -37,8 +37,7 @@ def candidates(config: evofor.Config) -> Iterator[tuple[str, str, Any]]:
             ("two-mode, no turns", name, steps, straight),
         ]
     for (family, name, steps, turns), speed in product(families, (1, 3, config.size)):
-        genome = np.array([np.broadcast_to(genes, LOCI) for genes in (steps, speed, turns)])
-        yield family, f"{name}, speed {speed}", genome
+        yield family, f"{name}, speed {speed}", genome(LOCI, steps, speed, turns)
 
 
 def mean_fitness(genomes: Any, config: evofor.Config, first_seed: int) -> Any:

@@ -9,10 +9,9 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import evofor
-from study.replicates import INK, WIDTH
+from study.replicates import COLOURS, INK, WIDTH
 
 CAMPAIGN = "study_traps"
-COLOURS = ("#332288", "#999933", "#882255", "#44AA99")
 EVERY = 25  # generations
 
 
