@@ -87,7 +87,9 @@ def draw(table: pd.DataFrame) -> Figure:
         labels = "meals an update", "evolved chance to join", "% more meals through joining"
         for panel, label in zip((intake, join, gain), labels, strict=True):
             panel.set(title=land.label, xlabel="group size", ylabel=label)
-            panel.set_xticks(range(len(sizes)), ["drift" if panel is join else sizes[0], *sizes[1:]])
+            panel.set_xticks(
+                range(len(sizes)), ["drift" if panel is join else sizes[0], *sizes[1:]]
+            )
     axes[0, 0].set_ylim(bottom=0)
     axes[0, 0].legend()
     axes[0, 2].legend(fontsize=6)

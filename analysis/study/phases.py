@@ -75,7 +75,7 @@ def measure(campaign: str, folder: Path) -> pd.DataFrame:
 def summarise(table: pd.DataFrame) -> pd.DataFrame:
     groups = table.drop(columns="replicate").groupby("subject", sort=False)
     intervals = groups[[*MEMORIES, "score", "surrogate_score"]].agg(half_width)
-    return groups.mean().join(intervals, rsuffix="_interval").T
+    return groups.mean().join(intervals.add_suffix("_interval")).T
 
 
 def draw(table: pd.DataFrame) -> Figure:

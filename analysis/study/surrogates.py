@@ -1,5 +1,6 @@
 """A test for lasting phases: does a path remember more than a Markov chain of its own steps?"""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,19 @@ MEMORIES = ("speed", "straightness", "direction")
 
 
 def surrogates(steps: Any, count: int, rng: np.random.Generator) -> Any:
-    """Return (count, n, 2) steps, each drawn from those that followed the last one in `steps`.
+    """Return (count, n, 2) steps, each drawn from those that followed a step in the same direction.
 
-    They keep the path's steps, its turns and its drift, and have no hidden phase. The path is
-    read as a loop, so that every step has a successor.
+    They keep the path's steps, its turns and its drift, in one phase. The chain knows only which of
+    eight ways the last step went: one that knew its length would copy slow and fast phases too.
+    The path is read as a loop, so that every step has a successor.
     """
-    _, kinds, sizes = np.unique(steps @ [1, 1j], return_inverse=True, return_counts=True)
+    ways = np.round(np.angle(steps @ [1, 1j], deg=True) / 45) % 8
+    _, kinds, sizes = np.unique(ways, return_inverse=True, return_counts=True)
     successors = (np.argsort(kinds, kind="stable") + 1) % len(steps)
     first, choices = (sizes.cumsum() - sizes)[kinds], sizes[kinds]
     places = rng.integers(2**31, size=(len(steps), count))
     places[0] %= len(steps)
-    for last, place in zip(places, places[1:], strict=False):
+    for last, place in pairwise(places):
         place[:] = successors[first[last] + place % choices[last]]
     return steps[places.T]
 

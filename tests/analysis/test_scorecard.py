@@ -1,7 +1,6 @@
-import importlib
 import math
-from pathlib import Path
 
+import numpy as np
 import pytest
 
 import evofor
@@ -17,12 +16,6 @@ replicates = 2
 [[grid]]
 size = 211
 """
-
-
-@pytest.fixture
-def script(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "analysis")
-    return importlib.import_module
 
 
 @pytest.mark.parametrize(
@@ -83,3 +76,20 @@ def test_the_scorecard_sets_our_value_beside_every_published_one(script, monkeyp
     assert ours("score")["all_outcome"] != "agrees"  # two generations evolve nothing
     assert ours("score", 1009)["all_outcome"] == "no run"
     assert statements.rows[0]["all_count"] == "2 of 2"
+    (tail,) = (row for row in statements.rows if row["quantity"] == "long_steps")
+    assert tail["all_count"] == "0 of 2"  # founders' steps are broad, and have no tail
+
+    replay = next(tmp_path.glob("cue_off/*"))
+    readings = script("cue_off").readings(replay)
+    assert readings["fittest without the cue"] == evofor.classify_many(replay).table["score"].mean()
+    assert math.isfinite(readings["champion replayed"])
+
+
+def test_long_steps_are_counted_against_the_median_of_the_generation(script, tmp_path):
+    config = evofor.Config(size=101, lifespan=50, population=8, generations=3)
+    evofor.evolve(config, path := tmp_path / "run.h5", workers=1)
+    for generation in (0, -1):
+        with evofor.open_run(path) as run:
+            steps = run.genomes(generation)[:, 0]
+        expected = 100 * np.mean(steps >= 1.5 * np.median(steps))
+        assert script("scorecard").long_steps(path, generation, 1.5) == expected > 0
