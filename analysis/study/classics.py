@@ -87,7 +87,8 @@ def measure(campaign: str, folder: Path) -> pd.DataFrame:
     rows = [(seed, *row) for seed in range(REPLICATES) for row in checks(seed)]
     for row in finish(campaign, folder).itertuples():
         with evofor.open_run(row.source) as run:
-            efficiency = late_fitness(run) / run.landscape.mean()
+            found = late_fitness(run) - 1 / row.lifespan  # less the meal at the start
+            efficiency = found / run.landscape.mean()
         rows += [
             (row.replicate, RULES[row.regrowth], f"evolved {name}", row.density, value, np.nan)
             for name, value in (

@@ -16,9 +16,9 @@ JOIN = 3  # its place among a mode's chances
 REPEATS = 50  # fresh lifetimes of each of the last generation's agents
 CASES = NONE, HERITABLE, DRIFT = "no joining", "heritable joining", "no mate can be seen"
 EFFECTS = {
-    "evolved_gain": "against groups that evolved without it",
-    "group_gain": "against the same group, all abstaining",
-    "own_gain": "against one member abstaining alone",
+    "evolved_gain": "than groups evolved without it",
+    "group_gain": "than if all abstain",
+    "own_gain": "for one, than if it alone abstains",
 }
 
 
@@ -92,5 +92,5 @@ def draw(table: pd.DataFrame) -> Figure:
             )
     axes[0, 0].set_ylim(bottom=0)
     axes[0, 0].legend()
-    axes[0, 2].legend(fontsize=6)
+    axes[0, 2].legend(loc="upper right", fontsize=6)
     return figure

@@ -17,6 +17,7 @@ from study.replicates import INK, WIDTH, half_width, landscapes, late_fitness
 CAMPAIGN = "study_modes"
 PATHS = 20  # the last best paths of a run
 DISTINCT = 2  # one mode leads at least this many times as far as the other
+FITNESSES = ("product", "energy", "intake")
 SETTING = ["fitness_function", "landscape", "cue_radius"]
 TRUTHS = ONE, ABANDONED, ALIKE, DIFFERENT = (
     "only one mode",
@@ -47,7 +48,8 @@ def describe(source: str) -> dict[str, Any]:
         if identified.phases is not None and len(modes) > 1:
             row["phases_right"] = np.mean((identified.phases > 0.5) == (mode == modes[-1].index))
         paths.append(row)
-    return {"truth": truth(modes), "late_fitness": fitness, **pd.DataFrame(paths).mean()}
+    truths = {"truth": truth(modes), "least_share": min(mode.share for mode in modes)}
+    return truths | {"late_fitness": fitness, **pd.DataFrame(paths).mean()}
 
 
 def measure(campaign: str, folder: Path) -> pd.DataFrame:
@@ -108,13 +110,13 @@ def draw(table: pd.DataFrame) -> Figure:
 
 def draw_map(figure: Any, table: pd.DataFrame) -> None:
     summary, looks, radii = summarise(table), landscapes(table), sorted(set(table["cue_radius"]))
-    fitnesses = sorted(set(table["fitness_function"]), reverse=True)
+    fitnesses = [name for name in FITNESSES if name in set(table["fitness_function"])]
     panels = figure.subplots(1, len(fitnesses), squeeze=False, sharey=True)[0]
     for panel, fitness in zip(panels, fitnesses, strict=True):
         for (y, landscape), (x, radius) in product(enumerate(looks), enumerate(radii)):
             cell = summary.loc[fitness, landscape, radius]
             panel.bar(x, 0.96, 0.96, y - 0.48, color=OUTCOMES[cell["second_mode"]])
-            panel.text(x, y + 0.22, f"×{cell['gain']:.2f}", ha="center", va="center", weight="bold")
+            panel.text(x, y + 0.22, f"×{cell['gain']:.2f}", ha="center", va="center", size=9)
             marks = "●" * cell["distinct"] + "○" * (cell["used"] - cell["distinct"])
             lines = f"{cell['low']:.2f}–{cell['high']:.2f}\n{marks.ljust(cell['runs'], '·')}"
             panel.text(x, y + 0.05, lines, ha="center", va="top", size=6.5, linespacing=1.6)

@@ -24,8 +24,8 @@ LEAVING = (0.02, 0.05)  # a control stays 50 updates in its first phase, and 20 
 CONTROLS = {
     "one phase: curving": ([1, 2, 3], 3, GENTLE),
     "one phase: run and tumble": (1, 1, [*ANY, *[0] * 144]),
-    "two phases: slow and fast": (1, 1, ANY, 3, 3, GENTLE),
-    "two phases: winding and straight": (1, 1, ANY, 1, 1, GENTLE),
+    "two phases: in speed": (1, 1, ANY, 3, 3, GENTLE),
+    "two phases: in turning": (1, 1, ANY, 1, 1, GENTLE),
 }
 
 
@@ -85,15 +85,19 @@ def draw(table: pd.DataFrame) -> Figure:
     for panel, name in zip(panels, MEMORIES, strict=True):
         panel.axvline(0, color="0.73", linewidth=0.6)
         panel.errorbar(summary[name], places, xerr=summary[f"{name}_interval"], fmt="o", color=INK)
-        panel.set(title=f"memory of {name}", xlabel="above surrogates")
-    for name, label, fill in (("score", "path", INK), ("surrogate_score", "surrogate", "white")):
-        look = {"color": INK, "markerfacecolor": fill, "markeredgewidth": 0.6, "label": label}
-        scores.plot(summary[name], places + (-0.15 if fill == INK else 0.15), "o", **look)
-    scores.set(title="Γ", xlim=(0, None))
+        panel.set(title=name, xlabel="excess memory")
+    for name, label, fill, shift in (
+        ("score", "path", INK, -0.15),
+        ("surrogate_score", "surrogate", "white", 0.15),
+    ):
+        look = {"fmt": "o", "color": INK, "markerfacecolor": fill, "markeredgewidth": 0.6}
+        errors = summary[f"{name}_interval"]
+        scores.errorbar(summary[name], places + shift, xerr=errors, label=label, **look)
+    scores.set(title="Γ")
     plot_movements(answers, summary[list(MOVEMENTS)])
     for panel in figure.axes:
         panel.axhline(len(summary) - len(CONTROLS) - 0.5, color="0.73", linewidth=0.6)
-    answers.set_yticks(places, [name.replace(": ", ":\n") for name in summary.index])
+    answers.set_yticks(places, summary.index)
     answers.invert_yaxis()
     figure.legend(loc="outside upper center", ncols=9)
     return figure

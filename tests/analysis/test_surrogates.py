@@ -25,6 +25,6 @@ def test_surrogates_expose_the_controls_of_two_phases_and_no_others(script):
     assert found == {
         "one phase: curving": [],
         "one phase: run and tumble": [],
-        "two phases: slow and fast": ["speed", "straightness"],
-        "two phases: winding and straight": ["straightness"],
+        "two phases: in speed": ["speed", "straightness"],
+        "two phases: in turning": ["straightness"],
     }
