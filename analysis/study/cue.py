@@ -1,4 +1,4 @@
-"""Does intermittence evolve without the cue? (medians over replicates)"""
+"""Does Γ need the cue? (medians over replicates)"""
 
 from pathlib import Path
 
