@@ -4,12 +4,12 @@ The scorecard takes each generation's fittest agent without the cue. The other r
 agent that was fittest with it.
 """
 
-import argparse
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from agreement import outcome
+from disagreements import ask_for_replays
 from scorecard import read_published
 
 import evofor
@@ -48,11 +48,7 @@ def compare(table: pd.DataFrame, reading: str) -> pd.DataFrame:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, metavar="DIR")
-    folder = parser.parse_args().folder
-    if not (replays := sorted(folder.glob("cue_off/*.h5"))):
-        parser.error(f"{folder} has no cue_off/*.h5; run analysis/paper.py first")
+    folder, replays = ask_for_replays(__doc__)
     table = pd.DataFrame(map(readings, replays))
     table.to_csv(folder / "cue_off.csv", index=False)
     for reading in READINGS:

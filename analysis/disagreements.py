@@ -45,12 +45,18 @@ def tail_ratios(path: Path) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["return", "hit", "new_site"])
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def ask_for_replays(description: str | None) -> tuple[Path, list[Path]]:
+    """The folder named on the command line, and its replays without the cue."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("folder", type=Path, metavar="DIR")
     folder = parser.parse_args().folder
     if not (replays := sorted(folder.glob("cue_off/*.h5"))):
         parser.error(f"{folder} has no cue_off/*.h5; run analysis/paper.py first")
+    return folder, replays
+
+
+def main() -> None:
+    folder, replays = ask_for_replays(__doc__)
     table = pd.DataFrame(map(handedness, replays))
     print(table.round(4).to_string(index=False))
     print(f"rank correlation of lean and Γ: {table['lean'].corr(table['score'], 'spearman'):.2f}")

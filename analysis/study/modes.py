@@ -87,9 +87,9 @@ def summarise(table: pd.DataFrame) -> pd.DataFrame:
 
 def draw(table: pd.DataFrame) -> Figure:
     figure = Figure((WIDTH, 5.4))
-    above, below = figure.subfigures(2, height_ratios=(3, 2))
-    draw_map(above, table)
-    scores, verdicts, answers = below.subplots(1, 3, sharey=True)
+    rows = figure.add_gridspec(2, height_ratios=(3, 2))
+    draw_map(figure.add_subfigure(rows[0]), table)
+    scores, verdicts, answers = figure.add_subfigure(rows[1]).subplots(1, 3, sharey=True)
     truths = table.groupby("truth")
     shares = truths[["intermittent", *MOVEMENTS]].mean().reindex(TRUTHS).dropna()
     for place, name in enumerate(shares.index):
