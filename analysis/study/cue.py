@@ -1,4 +1,4 @@
-"""Does Γ need the cue? (medians over replicates)"""
+"""Does the paper's result need the cue? (medians over replicates)"""
 
 from pathlib import Path
 
