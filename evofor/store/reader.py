@@ -68,6 +68,7 @@ class Run:
 
     @property
     def generations(self) -> int:
+        """How many generations the file holds."""
         return self.config.generations
 
     @cached_property
@@ -77,15 +78,17 @@ class Run:
 
     @cached_property
     def fitness(self) -> NDArray[np.float64]:
-        """(generations, population), as are `eta_energy` and `eta_coverage`."""
+        """Each agent's fitness, shape (generations, population). Needs the full record."""
         return self._everyone("fitness")
 
     @cached_property
     def eta_energy(self) -> NDArray[np.float64]:
+        """Each agent's η_E, shape (generations, population). Needs the full record."""
         return self._everyone("eta_energy")
 
     @cached_property
     def eta_coverage(self) -> NDArray[np.float64]:
+        """Each agent's η_C, shape (generations, population). Needs the full record."""
         return self._everyone("eta_coverage")
 
     @cached_property
@@ -222,17 +225,20 @@ class Run:
         return self._replay(self._members(number, members), [number], [members.start], whole=True)
 
     def summary(self) -> Summary:
+        """What evolved: the last generation's scores, genes and modes."""
         last, population = self.statistics(-1), self._population(-1)
         genomes, chances = self._heredity.genomes(population), self._heredity.chances(population)
         modes = modes_of(genomes, chances, last.mode_shares[0].tolist(), self.config.angle_bins)
         evolved = self.source_config or self.config
-        return Summary.of(self.generations, last.best[0].tolist(), genomes, evolved, modes)
+        best, mean = last.best[0].tolist(), float(last.mean[0, 0])
+        return Summary.of(self.generations, best, genomes, evolved, modes, mean)
 
     def verify(self) -> None:
         """Read every chunk, and raise RunFileError if one fails its checksum."""
         self._file.verify()
 
     def close(self) -> None:
+        """Close the file, as leaving a `with` block does."""
         self._habitat = None
         self._file.close()
 
