@@ -1,8 +1,9 @@
-"""`evofor classify`: a table of verdicts, and a summary by condition."""
+"""`evofor classify`: a table of movements and verdicts, and a summary by condition."""
 
 import argparse
 import sys
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 from evofor.cli.classify_summary import summary_lines
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("paths", nargs="+", metavar="PATH", help="run files, tracking files, folders or globs")
     add("-o", "--output", type=Path, metavar="FILE", help="write the table, as .csv or .h5")
     add("--curves", type=Path, metavar="FILE", help="write the tracks' moments and pairs by lag")
+    add("--phases", type=Path, metavar="FILE", help="write each step's phase, for two-phase paths")
     add("-q", "--quiet", action="store_true", help="show no progress")
     add_method_arguments(parser)
     add = parser.add_argument_group("where it runs").add_argument
@@ -52,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     method = chosen_method(args)
     scheduler, options, sources = _scheduler(args), track_options(args), find_inputs(args.paths)
-    _check_outputs(args.output, args.curves, sources)
+    _check_outputs({"-o": args.output, "--curves": args.curves, "--phases": args.phases}, sources)
     tracks, omissions = {}, list(sources.omissions)
     for path in sources.tracks:
         try:
@@ -68,6 +70,8 @@ def main(args: argparse.Namespace) -> int:
             sources.runs,
             tracks,
             last=args.last,
+            identify=args.identify,
+            phases=bool(args.phases),
             workers=args.workers,
             scheduler=scheduler,
             progress=progress and partial(progress, "classified"),
@@ -83,17 +87,23 @@ def main(args: argparse.Namespace) -> int:
         save_table(result.table, args.output)
     if args.curves and tracks:
         save_table(curve_table(tracks, method), args.curves)
+    if result.phases is not None:
+        save_table(result.phases, args.phases)
+        if result.phases.empty:
+            print(printable(f"{args.phases}: no rows, as no path is two-phase"), file=sys.stderr)
     print("\n".join(summary_lines(result.table, method)))
     return status
 
 
-def _check_outputs(table: Path | None, curves: Path | None, sources: Inputs) -> None:
-    if curves and not sources.tracks:
+def _check_outputs(flags: dict[str, Path | None], sources: Inputs) -> None:
+    outputs = {flag: path for flag, path in flags.items() if path}
+    if "--curves" in outputs and not sources.tracks:
         raise InputError("--curves is for tracking files, and none is given")
-    if table and curves and table.resolve() == curves.resolve():
-        raise InputError("-o and --curves must be different files")
+    for one, other in combinations(outputs, 2):
+        if outputs[one].resolve() == outputs[other].resolve():
+            raise InputError(f"{one} and {other} must be different files")
     inputs = [path for path in (*sources.runs, *sources.tracks) if path.exists()]
-    for output in filter(None, (table, curves)):
+    for output in outputs.values():
         if output.exists() and any(output.samefile(path) for path in inputs):
             raise InputError(f"{output}: is one of the inputs; choose another name")
         check_table_path(output)

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from evofor.stats.method import DEFAULT, LAST, MAX_LAGS, Method
+from evofor.stats.method import DEFAULT, IDENTIFY, LAST, MAX_LAGS, HowMany, Method
 
 
 def add_method_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,12 +13,19 @@ def add_method_arguments(parser: argparse.ArgumentParser) -> None:
             "N",
             'each run\'s last N generations, or "all" (default: %(default)s)',
         ),
+        "identify": (
+            parse_identify,
+            "N",
+            "name the movement of every track, and of N evenly spaced ones of those generations, "
+            'or "all"; 0 names none (default: %(default)s)',
+        ),
         "lags": (parse_lags, "LIST", "in frames, such as 1-10,15,20 (default: the paper's 28)"),
         "levy_max_exponent": (float, "G", "bound on γ, up to 20 (default: %(default)g)"),
         "bootstrap": (int, "N", "check each verdict on N simulations of each model; 100 is enough"),
         "seed": (int, "N", "of those simulations (default: %(default)s)"),
     }
-    add, defaults = parser.add_argument_group("method").add_argument, vars(DEFAULT) | {"last": LAST}
+    add = parser.add_argument_group("method").add_argument
+    defaults = vars(DEFAULT) | {"last": LAST, "identify": IDENTIFY}
     for name, (kind, metavar, text) in flags.items():
         flag = "--" + name.replace("_", "-")
         add(flag, type=kind, default=defaults[name], metavar=metavar, help=text)
@@ -33,6 +40,14 @@ def parse_last(text: str) -> int | None:
         return None
     if not text.strip().isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f'must be a whole number from 1, or "all", not "{text}"')
+    return int(text)
+
+
+def parse_identify(text: str) -> HowMany:
+    if text.strip().lower() == "all":
+        return "all"
+    if not text.strip().isdecimal():
+        raise argparse.ArgumentTypeError(f'must be a whole number from 0, or "all", not "{text}"')
     return int(text)
 
 

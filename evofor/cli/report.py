@@ -32,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     given = {name: getattr(args, name) for name in _OPTIONS if name in args}
-    given |= vars(chosen_method(args)) | {"last": args.last, "track_options": track_options(args)}
+    given |= vars(chosen_method(args)) | {"last": args.last, "identify": args.identify}
+    given["track_options"] = track_options(args)
     with stage_progress(args.quiet) as progress:
         report = write_report(args.paths, args.output, progress=progress, **given)
     for source, notes in report.notes.items():

@@ -35,7 +35,12 @@ def animate(
     frames: int = 120,
     seconds: float = 10.0,
 ) -> None:
-    """Save the lifetimes of two generations' best agents and their groups as a GIF."""
+    """Save the lifetimes of two generations' best agents and their groups as a GIF.
+
+    `run` is a run file, and `path` the GIF's. The generation `early` is shown on the left and
+    `late` on the right; a negative one counts from the end. A lifetime takes `seconds`, and is cut
+    into `frames` pictures, at most 500.
+    """
     frames, seconds = (
         whole_number("frames", frames, 2, MAX_FRAMES),
         positive_number("seconds", seconds),

@@ -17,7 +17,7 @@ from evofor.report.sections.outline import outline
 from evofor.results.inputs import Omission, find_inputs
 from evofor.results.pool import Pool, Progress
 from evofor.stats.checks import whole_number
-from evofor.stats.method import DEFAULT, LAST, Method, check_last
+from evofor.stats.method import DEFAULT, IDENTIFY, LAST, HowMany, Method, check_identify, check_last
 from evofor.store.files import StrPath
 from evofor.store.listing import CACHE
 from evofor.tracks import TrackOptions
@@ -44,6 +44,7 @@ def write_report(
     galleries: int = 10,
     validation: int = 0,
     last: int | None = LAST,
+    identify: HowMany = IDENTIFY,
     lags: Iterable[int] | None = None,
     levy_max_exponent: float = DEFAULT.levy_max_exponent,
     bootstrap: int = DEFAULT.bootstrap,
@@ -57,12 +58,14 @@ def write_report(
 
     `galleries` limits how many settings, and how many tracking files, get figures of their own.
     `validation` adds the classifier's test on that many synthetic tracks of each model.
-    `progress(stage, done, total)` counts files and figures. `last` and the method's keywords are
-    those of `classify_many`. `preface` is given the report's tables by name, as their CSV files
-    hold them, and returns sections of your own, which follow the summary.
+    `progress(stage, done, total)` counts files and figures. `preface` is given the report's tables
+    by name, as their CSV files hold them, and returns sections of your own, which follow the
+    summary. The other keywords are the flags of `evofor report`: `title` and `workers`; `last`,
+    `identify` and the method's, as in `classify_many`; and in `track_options`, those for tracking
+    files.
     """
     method = Method(lags=lags, levy_max_exponent=levy_max_exponent, bootstrap=bootstrap, seed=seed)
-    last = check_last(last)
+    last, identify = check_last(last), check_identify(identify)
     galleries = whole_number("galleries", galleries, 0, 1000)
     validation = validation and whole_number("validation, unless 0,", validation, 10, 100_000)
     if not os.fspath(folder):
@@ -73,7 +76,9 @@ def write_report(
         about = ", ".join(dict.fromkeys(inputs.campaigns))
         title = title or (f"evofor report: {about}" if about else "evofor report")
         with claiming(target):
-            study = measure_study(inputs, target / CACHE, pool, last, method, options, validation)
+            study = measure_study(
+                inputs, target / CACHE, pool, last, method, options, validation, identify
+            )
             sections = list(outline(study, galleries))
             if preface:
                 tables = (item for item in items_of(sections) if isinstance(item, Table))

@@ -1,9 +1,10 @@
 """Maps and paths on the torus, made ready to draw."""
 
 import math
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from evofor.stats.checks import Floats, Integers
 
@@ -20,7 +21,12 @@ def broken_at_wraps(xy: Integers, size: int, chosen: NDArray[np.bool_] | None = 
     broken = np.diff(laps, axis=0).any(axis=1)
     if chosen is not None:
         broken |= ~chosen
-    return np.insert(sites.astype(float), np.flatnonzero(broken) + 1, np.nan, axis=0)
+    return broken_at(sites, broken)
+
+
+def broken_at(xy: NDArray[Any], broken: ArrayLike) -> Floats:
+    """A path with a row of NaN in each `broken` step, which is then not drawn."""
+    return np.insert(xy.astype(float), np.flatnonzero(broken) + 1, np.nan, axis=0)
 
 
 def legible_part(xy: Integers, size: int) -> Integers:

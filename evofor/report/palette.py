@@ -1,4 +1,4 @@
-"""The look of each landscape and mode. Black and grey are kept for models, traps and mates."""
+"""The look of each landscape, mode and movement. Black and grey mark models, traps and mates."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -27,6 +27,17 @@ MODE_COLOURS = {  # by the names of `mode_names`, in the order in which they are
     "far": "#44AA99",
     "ranging": "#0072B2",
     "unused": "#BDB58A",
+}
+PHASE_COLOURS = {"slow": MODE_COLOURS["local"], "fast": MODE_COLOURS["ranging"], "": "#BBBBBB"}
+MEMORY_COLOURS = {"direction": "#332288", "speed": "#44AA99", "straightness": "#DDAA33"}
+MOVEMENT_COLOURS = {
+    "brownian": "#88CCEE",
+    "persistent": "#332288",
+    "two-phase": "#CC6677",
+    "levy": "#117733",
+    "multiscale": "#44AA99",
+    "other": "#DDCC77",
+    "undecided": "#DDDDDD",
 }
 
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from evofor.errors import InputError
 from evofor.machine import worker_count
@@ -13,7 +13,7 @@ from evofor.model.modes import mode_names
 from evofor.results.inputs import Omission, find_inputs, left_out, tally, why_nothing
 from evofor.results.pool import Pool, Progress, attempt
 from evofor.rules.genome import CHANCE_NAMES
-from evofor.stats.bulk import classify_many
+from evofor.stats.bulk import classify_many, identification_record
 from evofor.stats.conditions import (
     AVERAGED,
     REPLAYED,
@@ -24,7 +24,17 @@ from evofor.stats.conditions import (
     keys_of,
     summarise,
 )
-from evofor.stats.method import DEFAULT, LAST, VERDICTS, Method, check_last
+from evofor.stats.method import (
+    DEFAULT,
+    IDENTIFY,
+    LAST,
+    VERDICTS,
+    HowMany,
+    Method,
+    check_identify,
+    check_last,
+)
+from evofor.stats.movements import SUMMARISED
 from evofor.store.files import StrPath
 from evofor.store.reader import open_run
 
@@ -38,11 +48,38 @@ _SCORES = ("fitness", "eta_energy", "eta_coverage")
 _OF_A_MODE = ("share", "median_step", "median_speed", "median_turn", *CHANCE_NAMES)
 
 
+class Extras(NamedTuple):
+    """The columns that need each run's paths, and how they are made."""
+
+    method: Method | None  # None without Γ
+    last: int | None
+    identify: HowMany
+
+    @classmethod
+    def of(
+        cls, score: bool, movement: bool, method: Method, last: int | None, identify: HowMany
+    ) -> Self:
+        if not (identify := check_identify(identify)) and movement:
+            raise InputError("the movement is that of identified paths, so identify cannot be 0")
+        return cls(method if score else None, check_last(last), identify if movement else 0)
+
+    @property
+    def columns(self) -> list[str]:
+        fits = [*AVERAGED, "trajectories", *VERDICTS] if self.method else []
+        return [*fits, *(SUMMARISED if self.identify else ())]
+
+    def record(self) -> dict[str, object]:
+        fits = self.method.record() if self.method else {}
+        return fits | (identification_record(self.identify) if self.identify else {})
+
+
 def run_table(
     paths: StrPath | Iterable[StrPath],
     *,
     score: bool = False,
+    movement: bool = False,
     last: int | None = LAST,
+    identify: HowMany = IDENTIFY,
     lags: Iterable[int] | None = None,
     levy_max_exponent: float = DEFAULT.levy_max_exponent,
     bootstrap: int = DEFAULT.bootstrap,
@@ -52,13 +89,14 @@ def run_table(
 ) -> "pd.DataFrame":
     """One row for each finished run among files, folders, campaigns or globs.
 
-    docs/sweeps.md explains the columns. `score` adds Γ, for which `last` and the method's
-    keywords are those of `classify_many`. `workers` is the number of cores, by default all, and
-    `progress(stage, done, total)` counts files and trajectories. What is left out, such as an
-    unfinished run or a copy, is named in a warning.
+    docs/sweeps.md explains the columns. `score` adds Γ and `movement` the kind of movement, for
+    which `last`, `identify` and the method's keywords are those of `classify_many`. `workers` is
+    the number of cores, by default all, and `progress(stage, done, total)` counts files and
+    trajectories. What is left out, such as an unfinished run or a copy, is named in a warning.
     """
     method = Method(lags=lags, levy_max_exponent=levy_max_exponent, bootstrap=bootstrap, seed=seed)
-    table, omissions = tabulate(paths, method if score else None, last, workers, progress)
+    extras = Extras.of(score, movement, method, last, identify)
+    table, omissions = tabulate(paths, extras, workers, progress)
     if omissions:
         message = f"left out {tally(omissions)}; the first is {omissions[0].describe()}"
         warnings.warn(message, stacklevel=2)
@@ -67,15 +105,14 @@ def run_table(
 
 def tabulate(
     paths: StrPath | Iterable[StrPath],
-    method: Method | None,
-    last: int | None,
+    extras: Extras,
     workers: int | None,
     progress: Progress | None,
 ) -> tuple["pd.DataFrame", list[Omission]]:
-    """The table, with Γ if there is a `method`, and what it leaves out."""
+    """The table, and what it leaves out."""
     import pandas as pd
 
-    last, inputs = check_last(last), find_inputs(paths)
+    inputs = find_inputs(paths)
     omissions = inputs.omissions + [
         Omission(str(path), "tracks", "`evofor classify` reads tracking files")
         for path in inputs.tracks
@@ -89,20 +126,26 @@ def tabulate(
     for copy, first in group_runs(identities).copies.items():
         omissions.append(Omission.duplicate(copy, first))
         del rows[copy]
-    if method and rows:
+    if extras.columns and rows:
         counting = progress and partial(progress, "classified")
-        result = classify_many(rows, last=last, workers=workers, progress=counting, **vars(method))
+        result = classify_many(
+            rows,
+            last=extras.last,
+            identify=extras.identify,
+            workers=workers,
+            progress=counting,
+            **vars(extras.method or DEFAULT),
+        )
         omissions += left_out(list(rows), result)
         means = summarise(result.table.assign(condition=result.table["source"]))
-        means = means.set_index("condition")[[*AVERAGED, "trajectories", *VERDICTS]]
-        by_source = means.to_dict("index")
+        by_source = means.set_index("condition")[extras.columns].to_dict("index")
         rows = {p: row | by_source[str(p)] for p, row in rows.items() if str(p) in by_source}
     if not rows:
         raise InputError(why_nothing(omissions))
     table = pd.DataFrame(list(rows.values()))
     table["seed"] = pd.array([row["seed"] for row in rows.values()], "uint64")
     table = table.astype({"replicate": "Int64", "trapped": "boolean"})
-    table.attrs["method"] = method.record() if method else {}
+    table.attrs["method"] = extras.record()
     return table, omissions
 
 

@@ -5,19 +5,33 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from evofor.errors import InputError
-from evofor.stats.checks import Floats
+from evofor.stats.checks import Integers
 from evofor.stats.cluster import SlurmWorkers, run_tasks
 from evofor.stats.conditions import RunIdentity, group_runs, identity_of
-from evofor.stats.method import DEFAULT, LAST, METHOD_VERSION, Method, check_last
+from evofor.stats.identification.answer import IDENTIFICATION_VERSION
+from evofor.stats.method import (
+    DEFAULT,
+    IDENTIFY,
+    LAST,
+    HowMany,
+    Method,
+    check_identify,
+    check_last,
+    to_identify,
+)
 from evofor.stats.moments import Paths
-from evofor.stats.verdicts import Columns, judge
-from evofor.store.reader import Run, open_run
+from evofor.stats.movements import STEPS
+from evofor.stats.phase_table import phase_table, require_room
+from evofor.stats.tasks import VERSIONS, Work, classify_file, classify_tracks
+from evofor.stats.verdicts import Columns
+from evofor.store.reader import open_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +40,7 @@ if TYPE_CHECKING:
 
 _TASK_POINTS = 2**21  # a tenth of a second's work, or so
 _FIT_POINTS = 4000  # the fits of one path cost as much as the moments of this many points
-_READ_POINTS = 2**18  # at a time, to stay in the cache
+_IDENTIFY_POINTS, _IDENTIFY_FACTOR = 20_000, 16  # likewise, for a path and for each of its points
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +48,13 @@ class Classified:
     """The outcome of `classify_many`."""
 
     table: "pd.DataFrame"
-    """One row a trajectory, in the order given. docs/classification.md explains the columns."""
+    """One row a trajectory, in the order given. docs/tables.md explains the columns."""
     failures: list[str]
     """A line for each run file that could not be read whole. It has no rows in the table."""
     duplicates: dict[str, str]
     """Each file that repeats an earlier one's run, and that earlier file. It has no rows either."""
+    phases: "pd.DataFrame | None" = None
+    """With `phases=True`: one row for each step of each two-phase path, with its phase."""
 
 
 class _Task(NamedTuple):
@@ -47,6 +63,7 @@ class _Task(NamedTuple):
     labels: dict[str, Any]
     work: Callable[[], Columns | str]
     identity: RunIdentity | None = None
+    identified_points: int = 0
 
 
 def classify_many(
@@ -54,6 +71,8 @@ def classify_many(
     tracks: Mapping[str, Sequence["Track"]] | None = None,
     *,
     last: int | None = LAST,
+    identify: HowMany = IDENTIFY,
+    phases: bool = False,
     workers: int | None = None,
     scheduler: str | SlurmWorkers | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -65,13 +84,22 @@ def classify_many(
     """Classify the `last` best trajectories of each run file (None for all), and any tracks.
 
     `runs` are files, not folders or globs, and copies of a run count once. `tracks` maps a source's
-    name to its tracks. The work runs on `workers` cores of this machine, by default all; or at the
-    address of a Dask `scheduler`; or on `SlurmWorkers`, with `workers` processes in each job. The
-    table is the same in every case. `progress(done, total)` counts trajectories. The other keywords
-    are those of `classify`.
+    name to its tracks. Every track gets a `movement`, and so do `identify` evenly spaced ones of
+    each run's trajectories, or "all"; with 0, no path does. `phases` keeps the label of every step
+    of the two-phase paths.
+
+    The work runs on `workers` cores of this machine, by default all; or at the address of a Dask
+    `scheduler`; or on `SlurmWorkers`, with `workers` processes in each job. The table is the same
+    in every case. `progress(done, total)` counts trajectories. The other keywords are those of
+    `classify`.
     """
+    import pandas as pd
+
     method = Method(lags=lags, levy_max_exponent=levy_max_exponent, bootstrap=bootstrap, seed=seed)
-    last = check_last(last)
+    last, identify = check_last(last), check_identify(identify)
+    if phases and not identify:
+        raise InputError("phases are those of identified paths, so identify cannot be 0")
+    work = Work(method, bool(phases), VERSIONS)
     paths = [runs] if isinstance(runs, str | os.PathLike) else list(runs)
     for path in paths:
         _require_file(os.fspath(path))
@@ -79,11 +107,13 @@ def classify_many(
     failures: dict[int, str] = {}
     for source, path in enumerate(paths):
         try:
-            tasks += _run_tasks(source, os.fspath(path), last, method)
+            tasks += _run_tasks(source, os.fspath(path), last, identify, work)
         except InputError as error:
             failures[source] = str(error)
     for source, (name, group) in enumerate((tracks or {}).items(), len(paths)):
-        tasks += _track_tasks(source, os.fspath(name), group, method)
+        tasks += _track_tasks(source, os.fspath(name), group, bool(identify), work)
+    if phases:
+        require_room(sum(task.identified_points for task in tasks))
 
     results: dict[int, Columns | str] = {}
     done, total = 0, sum(task.rows for task in tasks)
@@ -104,11 +134,20 @@ def classify_many(
     parts = [part for part in parts if part[0].source not in failures]
     # Copies are found only now, since the first of them may prove damaged.
     copies = group_runs({task.source: task.identity for task, _ in parts if task.identity}).copies
+    columns = _columns([part for part in parts if part[0].source not in copies], work)
+    steps, table = columns.pop(STEPS, None), pd.DataFrame(columns, copy=False)
+    table.attrs["method"] = method.record() | identification_record(identify)
     return Classified(
-        _table([part for part in parts if part[0].source not in copies], method),
+        table,
         [failures[source] for source in sorted(failures)],
         {os.fspath(paths[copy]): os.fspath(paths[first]) for copy, first in copies.items()},
+        None if steps is None else phase_table(table, steps),
     )
+
+
+def identification_record(identify: HowMany) -> dict[str, object]:
+    """What a table keeps of how its paths were identified."""
+    return {"identify": identify, "identification_version": IDENTIFICATION_VERSION}
 
 
 def _require_file(name: str) -> None:
@@ -138,37 +177,41 @@ def paths_of(tracks: Sequence["Track"]) -> Paths:
     return paths
 
 
-def _cost(points: int, method: Method) -> int:
-    return (points + _FIT_POINTS) * (1 + 4 * method.bootstrap)
+def _batches(points: Integers, identified: Any, method: Method) -> list[slice]:
+    """Runs of paths that each make a task. `identified` is a mask."""
+    costs = (points + _FIT_POINTS) * (1 + 4 * method.bootstrap)
+    costs += identified * (_IDENTIFY_POINTS + _IDENTIFY_FACTOR * points)
+    starts = np.unique((costs.cumsum() - costs) // _TASK_POINTS, return_index=True)[1].tolist()
+    return [slice(*ends) for ends in pairwise([*starts, len(points)])]
 
 
-def _run_tasks(source: int, path: str, last: int | None, method: Method) -> list[_Task]:
+def _run_tasks(
+    source: int, path: str, last: int | None, identify: HowMany, work: Work
+) -> list[_Task]:
     with open_run(path) as run:
         identity = identity_of(run.config, run.source_config)
         labels = {"source": path, "condition": identity.condition, "seed": identity.evolved_seed}
         summary = run.summary()
         labels["trapped"] = summary.trapped if summary.can_be_trapped else None
-        generations = range(run.generations)[-last if last else 0 :]
-        step = max(_TASK_POINTS // _cost(run.config.lifespan, method), 1)
+        generations, points = range(run.generations)[-last if last else 0 :], run.config.lifespan
+    numbers = np.arange(generations.start, generations.stop)
+    identified = np.isin(numbers, to_identify(generations, identify))
     whole_path = str(Path(path).absolute())  # a worker has its own working directory
-    return [
-        _Task(
-            source,
-            len(part),
-            labels | {"generation": np.array(part)},
-            partial(_classify_file, whole_path, part, method, METHOD_VERSION),
-            identity,
-        )
-        for part in (generations[i : i + step] for i in range(0, len(generations), step))
-    ]
-
-
-def _track_tasks(source: int, name: str, tracks: Sequence["Track"], method: Method) -> list[_Task]:
-    spent = np.cumsum([_cost(len(track.xy), method) for track in tracks]) // _TASK_POINTS
-    starts = np.unique(spent, return_index=True)[1]
     tasks = []
-    for start, stop in zip(starts, [*starts[1:], len(tracks)], strict=False):
-        part = tracks[start:stop]
+    for batch in _batches(np.full(len(numbers), points), identified, work.method):
+        part, chosen = generations[batch], numbers[batch][identified[batch]].tolist()
+        task = partial(classify_file, whole_path, part, chosen, work)
+        own = labels | {"generation": numbers[batch]}
+        tasks.append(_Task(source, len(part), own, task, identity, points * len(chosen)))
+    return tasks
+
+
+def _track_tasks(
+    source: int, name: str, tracks: Sequence["Track"], identify: bool, work: Work
+) -> list[_Task]:
+    points, tasks = np.array([len(track.xy) for track in tracks], np.int64), []
+    for batch in _batches(points, identify, work.method):
+        part = tracks[batch]
         dt = np.array([track.dt for track in part], dtype=np.float64)
         labels = {
             "source": name,
@@ -178,47 +221,9 @@ def _track_tasks(source: int, name: str, tracks: Sequence["Track"], method: Meth
             "time_unit": np.array([track.time_unit for track in part], dtype=object),
         }
         problems = {i: (len(t.xy), t.problem) for i, t in enumerate(part) if t.problem}
-        work = partial(_classify_tracks, paths_of(part), dt, problems, method, METHOD_VERSION)
-        tasks.append(_Task(source, len(part), labels, work))
+        task = partial(classify_tracks, paths_of(part), dt, problems, identify, work)
+        tasks.append(_Task(source, len(part), labels, task, None, int(points[batch].sum())))
     return tasks
-
-
-def _require_version(version: int) -> None:
-    if version != METHOD_VERSION:
-        raise InputError(
-            "a Dask worker has another version of evofor, which classifies differently"
-        )
-
-
-def classify_generations(run: Run, generations: range, method: Method) -> Columns:
-    """The columns for the best trajectories of some generations."""
-    pieces, step = [], max(_READ_POINTS // run.config.lifespan, 1)
-    for start in generations[::step]:
-        stack = run.trajectories(start, min(start + step, generations.stop))
-        pieces.append(judge(Paths.from_stack(stack), method)[0])
-    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-
-
-def _classify_file(path: str, part: range, method: Method, version: int) -> Columns | str:
-    """Return the columns, or else what is wrong with the file."""
-    _require_version(version)
-    try:
-        with open_run(path) as run:
-            if run.generations < part.stop:
-                return f"{path}: replaced while it was being classified"
-            return classify_generations(run, part, method)
-    except InputError as error:
-        return str(error)
-
-
-def _classify_tracks(
-    paths: Paths, dt: Floats, problems: dict[int, tuple[int, str]], method: Method, version: int
-) -> Columns:
-    _require_version(version)
-    columns = judge(paths, method, dt)[0]
-    for row, (points, problem) in problems.items():
-        columns["points"][row], columns["reason"][row] = points, problem
-    return columns
 
 
 # Each label's type, and its type in a table where some of its cells are empty.
@@ -234,11 +239,11 @@ _LABELS: dict[str, tuple[Any, Any]] = {
 }
 
 
-def _table(parts: list[tuple[_Task, Columns]], method: Method) -> "pd.DataFrame":
+def _columns(parts: list[tuple[_Task, Columns]], work: Work) -> dict[str, Any]:
     import pandas as pd
 
     if not parts:
-        nothing = judge(Paths.from_stack(np.empty((0, 1, 2))), method)[0]
+        nothing = work.columns(Paths.from_stack(np.empty((0, 1, 2))), ())
         parts = [(_Task(0, 0, {"source": "", "condition": ""}, dict), nothing)]
     columns: dict[str, Any] = {}
     for name, (plain, nullable) in _LABELS.items():
@@ -254,6 +259,4 @@ def _table(parts: list[tuple[_Task, Columns]], method: Method) -> "pd.DataFrame"
             columns[name] = values if all(given) or plain is object else pd.array(values, nullable)
     for name in parts[0][1]:
         columns[name] = np.concatenate([result[name] for _, result in parts])
-    table = pd.DataFrame(columns, copy=False)
-    table.attrs["method"] = method.record()
-    return table
+    return columns

@@ -38,7 +38,7 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class Classification:
-    """One row of the result table, and the curves. docs/classification.md explains each field.
+    """One row of the result table, and the curves. docs/tables.md explains each field.
 
     If the verdict is "unclassified", `reason` says why, and all that is fitted is NaN.
     """

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from evofor.config import DEFAULTS, Config
 from evofor.stats.fitting import MIN_EXPONENT
 from evofor.stats.method import SHORT_PAIRS, VERDICTS
+from evofor.stats.movements import COUNTS, counts_of, prevailing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,12 +105,15 @@ def derived_columns(table: Any) -> dict[str, NDArray[Any]]:
     )
     verdicts = {name: np.asarray(table["verdict"] == name, bool) for name in VERDICTS}
     on_bound = np.array(["levy_exponent" in str(names) for names in table["at_bound"]], bool)
+    movements = {COUNTS[name]: np.asarray(table["movement"] == name, bool) for name in COUNTS}
     return {
         "score_well_fitted": np.where(verdicts["neither"], np.nan, score),
         "gain": np.where(verdicts["neither"], np.nan, intermittent - persistent),
         "exponent_on_bound": on_bound & (exponent > 2 * MIN_EXPONENT),
         "short": ~np.isnan(score) & (pairs < SHORT_PAIRS),
         **verdicts,
+        "identified": np.any(list(movements.values()), axis=0),
+        **movements,
     }
 
 
@@ -125,12 +129,17 @@ def summarise(table: "pd.DataFrame") -> "pd.DataFrame":
     `score_well_fitted` and `gain` leave out the verdict "neither", where a difference of R² means
     little. The counts of verdicts are of trajectories, and so are `short`, those fitted on too few
     pairs of points to trust, and `exponent_on_bound`, the Lévy fits whose γ sits on its bound.
+
+    `identified` counts the trajectories that have a movement, and `movement_brownian` to
+    `movement_undecided` those of each answer. `movement` is the answer of more than half of them,
+    or else "mixed", and `movement_probability` the mean over those that have that answer.
     """
     import pandas as pd
 
     rows = table.reset_index(drop=True)
     rows.attrs = {}  # pandas would copy them at every step
-    rows = rows.reindex(columns=rows.columns.union(["seed", "trapped", "pairs_min"], sort=False))
+    optional = ["seed", "trapped", "pairs_min", "movement", "movement_probability"]
+    rows = rows.reindex(columns=rows.columns.union(optional, sort=False))
     is_run, trapped = rows["seed"].notna(), rows["trapped"].astype("boolean")
     rows = rows.assign(
         replicate=np.where(is_run, pd.factorize(rows["seed"])[0], -1 - np.arange(len(rows))),
@@ -156,4 +165,10 @@ def summarise(table: "pd.DataFrame") -> "pd.DataFrame":
     summary["score_untrapped"] = untrapped.mean().where(judged)
     summary["score_untrapped_sd"] = untrapped.std().where(judged)
     summary |= {name: by_row[name].sum() for name in ("exponent_on_bound", "short", *VERDICTS)}
+    counts = by_row[["identified", *COUNTS.values()]].sum()
+    answers = [prevailing(counts_of([row])) for row in counts.to_dict("records")]
+    summary["movement"] = pd.Series(answers, counts.index, object)
+    agrees = rows["movement"].to_numpy(object) == rows["condition"].map(summary["movement"])
+    chances = rows["movement_probability"].where(agrees).groupby(rows["condition"], sort=False)
+    summary |= {"movement_probability": chances.mean(), **dict(counts.items())}
     return pd.DataFrame(summary).rename_axis("condition").reset_index()

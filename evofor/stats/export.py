@@ -1,4 +1,4 @@
-"""Saving a table of verdicts, curves or runs, as CSV or HDF5."""
+"""Saving a table of verdicts, curves, phases or runs, as CSV or HDF5."""
 
 import functools
 import os
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 HDF5_SUFFIXES = (".h5", ".hdf5")
-_OWN_COLUMNS = (b",r2_intermittent,", b",m2_intermittent,", b",mean_eta_coverage,")
+_OWN_COLUMNS = (b",r2_intermittent,", b",m2_intermittent,", b",mean_eta_coverage,", b",fast_share,")
 _ROWS_AT_ONCE = 2000
 _FORMULA = re.compile(r"(?![-+]?[0-9.]+\Z)(?:\s*[-+=@]|[\t\r])")
 
@@ -43,7 +43,7 @@ def check_table_path(path: StrPath, header: str | None = None) -> None:
 
 
 def is_saved_table(path: Path) -> bool:
-    """Whether this is a table of verdicts, curves or runs."""
+    """Whether this is a table of verdicts, curves, phases or runs."""
     if path.suffix.lower() in HDF5_SUFFIXES:
         return hdf5.is_table(path)
     header = _first_line(path)

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
 
 from evofor._native import fitting
+from evofor.stats.blas import one_blas_thread
 from evofor.stats.checks import Floats
 from evofor.stats.levy_shape import levy_shape
 
@@ -158,7 +158,7 @@ def _spline_coefficients(table: Floats) -> Floats:
 @functools.lru_cache(maxsize=8)
 def _build(lags: tuple[int, ...], max_exponent: float) -> dict[str, Search]:
     times = np.array(lags, dtype=np.float64)
-    with threadpool_limits(1):  # the table's last bits must not depend on BLAS's thread count
+    with one_blas_thread():
         levy = LevySearch(times, max_exponent)
     return {
         "intermittent": IntermittentSearch(times),

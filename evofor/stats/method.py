@@ -4,6 +4,9 @@ import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
+from typing import Literal
+
+import numpy as np
 
 from evofor.errors import InputError
 from evofor.stats.checks import positive_number, whole_number
@@ -24,6 +27,8 @@ DECIDABLE_PAIRS = 950  # with fewer, the bootstrap decides nothing; 989 points w
 MIN_BOOTSTRAP, MAX_BOOTSTRAP = 20, 10_000
 VERDICTS = ("intermittent", "levy", "neither", "undecided", "unclassified")
 LAST = 500  # generations of each run that are classified, unless the user says otherwise
+IDENTIFY = 10  # of those, the ones whose movement is identified
+HowMany = int | Literal["all"]
 
 
 @dataclass(frozen=True, init=False)
@@ -68,12 +73,30 @@ def check_last(last: int | None) -> int | None:
     return None if last is None else whole_number("last", last, 1, 10**9)
 
 
+def check_identify(identify: HowMany) -> HowMany:
+    if isinstance(identify, str) and identify == "all":
+        return "all"
+    return whole_number('identify, unless "all",', identify, 0, 10**9)
+
+
+def spaced(count: int, most: int) -> list[int]:
+    """Up to `most` indices below `count`, evenly spaced, with the first and the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
+def to_identify(generations: range, identify: HowMany) -> list[int]:
+    """Evenly spaced ones of `generations`, in order. The last is always among them."""
+    count = len(generations)
+    places = spaced(count, count if identify == "all" else identify)
+    return [generations[-1 - place] for place in reversed(places)]
+
+
 def short_warning(count: int, method: Method) -> str:
     """What every summary says if `count` of its paths are short."""
     return (
-        f"Short paths, with under {SHORT_PAIRS:,} pairs of points at some lag: {count:,}. These "
-        "lean to “intermittent”: a true Lévy walk has Γ > 0 about half the time at 500 points, and "
-        "mostly at 100. "
+        f"Short paths, with under {SHORT_PAIRS:,} pairs of points at some lag: {count:,}. Under "
+        "the paper's rule these lean to “intermittent”: a true Lévy walk has Γ > 0 about half "
+        "the time at 500 points, and mostly at 100. "
         + (
             "The bootstrap allows for that in the verdicts, but not in Γ, and"
             if method.bootstrap

@@ -55,7 +55,7 @@ def validate(
 ) -> "pd.DataFrame":
     """Simulate and classify `tracks` paths of each set. The defaults are the paper's validation.
 
-    The sets are "intermittent", "levy" and "hard_levy"; docs/classification.md has their ranges.
+    The sets are "intermittent", "levy" and "hard_levy"; docs/gamma.md has their ranges.
     Each row has `set`, `model`, `track`, the `true_` parameters, and the classifier's columns.
     """
     import pandas as pd

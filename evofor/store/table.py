@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from evofor.store.files import StrPath, write_atomically
 from evofor.store.runfile import open_hdf5
 
-TABLE_VERSION = 1
+TABLE_VERSION = 1  # of the layout; a further column changes nothing for a reader
 
 
 def write_table(

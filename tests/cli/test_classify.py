@@ -1,4 +1,5 @@
 import gzip
+import re
 import shutil
 
 import numpy as np
@@ -185,9 +186,12 @@ def test_many_conditions_get_a_row_each(small_config, classify, tmp_path):
     for number in range(9):
         keys = {"density": (number + 1) / 10, "modes": 1 + number % 2, "generations": 2}
         evofor.evolve(small_config.replace(**keys), tmp_path / f"{number}.h5", workers=1)
-    common, heading, *rows = classify(tmp_path)[1].splitlines()
+    sentence, table, _ = classify(tmp_path)[1].split("\n\n")
+    common, heading, *rows = table.splitlines()
+    assert "18 identified trajectories" in sentence
     assert common.startswith("9 conditions, all with") and "landscape=levy:2.0" in common
-    assert heading.split()[:6] == ["density", "modes", "runs", "trapped", "Γ", "gain"]
+    assert heading.split()[:6] == ["density", "modes", "runs", "trapped", "movement", "Γ"]
     score = evofor.classify_many(tmp_path / "1.h5").table["score"].mean()
-    assert rows[1].split()[:5] == ["0.2", "2", "1", "-", f"{score:.5f}"]
+    assert rows[1].split()[:4] == ["0.2", "2", "1", "-"]
+    assert re.search(rf"[a-z] [12]/2 +{score:.5f} ", rows[1])
     assert "trapped" not in classify(tmp_path / "1.h5")[1]

@@ -51,11 +51,13 @@ def campaign_copy(campaign, tmp_path):
 
 @pytest.fixture(scope="session")
 def measure():
-    def run(paths, cache, last=10, method=None, options=None, validation=0):
+    def run(paths, cache, last=10, method=None, options=None, validation=0, identify=3):
         cache.mkdir(exist_ok=True)
         method, options = method or Method(), options or evofor.TrackOptions()
         with Pool(1) as pool:
-            return measure_study(find_inputs(paths), cache, pool, last, method, options, validation)
+            return measure_study(
+                find_inputs(paths), cache, pool, last, method, options, validation, identify
+            )
 
     return run
 

@@ -41,15 +41,15 @@ def test_a_campaign_gives_one_page_and_every_figure_and_table_as_files(campaign,
     assert result.stdout == f"{tmp_path / 'index.html'}\n"
 
     figures = "scores landscapes evolution moments stabilisation survival bound trapped validation"
-    figures += " across_size across_size_steps across_size_traits"
+    figures += " across_size across_size_steps across_size_traits movement phases evidence"
     tables = "model_comparison occupancy replays waiting_times waiting_times_across_sizes runs"
-    tables += " validation_verdicts validation_recovery"
+    tables += " validation_verdicts validation_recovery movement"
     files = {f"figures/{name}.{kind}" for name in figures.split() for kind in ("png", "pdf")}
     files |= {f"tables/{name}.{kind}" for name in tables.split() for kind in ("csv", "tex")}
     page = Page(tmp_path / "index.html")
     assert set(page.values("href")) - {f"#{name}" for name in page.values("id")} == files
     assert all((tmp_path / name).stat().st_size for name in files)
-    assert [source[:11] for source in page.values("src")] == ["data:image/"] * 12
+    assert [source[:11] for source in page.values("src")] == ["data:image/"] * 15
     assert "Evolved runs: 7, of which 1 trapped." in "".join(page.texts)
     with Image.open(tmp_path / "figures/landscapes.png") as picture:
         assert {(0xCC, 0x79, 0xA7), (0x00, 0x9E, 0x73)} <= {c for _, c in picture.getcolors(2**24)}
@@ -61,7 +61,15 @@ def test_the_smallest_run_is_drawn_as_far_as_it_allows(tmp_path):
     report = evofor.write_report(tmp_path / "tiny.h5", tmp_path, workers=1)
     assert "could not be classified: 1 (the first: too short" in report.page.read_text("utf-8")
     drawn = {path.stem for path in tmp_path.glob("figures/*.png")}
-    assert drawn == {"landscapes", "evolution", "traits", "stabilisation", "survival", "trapped"}
+    assert drawn == {
+        "movement",
+        "landscapes",
+        "evolution",
+        "traits",
+        "stabilisation",
+        "survival",
+        "trapped",
+    }
 
 
 def test_track_names_stay_text_everywhere(tmp_path, capsys, read_csv):
@@ -84,7 +92,7 @@ def test_track_names_stay_text_everywhere(tmp_path, capsys, read_csv):
     assert float(rows[NAMES[0]]["score"]) == pytest.approx(evofor.classify(walks[0]).score)
     assert rows["007"]["reason"].startswith("too short")
     assert r"\$\textbackslash{}frac\$ \& 森\_\%" in (out / "tables/tracks.tex").read_text("utf-8")
-    assert len(list(out.glob("figures/tracks_1_*.pdf"))) == 3
+    assert len(list(out.glob("figures/tracks_1_*.pdf"))) == 4
 
     assert [path.name for path in find_inputs([tmp_path]).tracks] == ["birds.csv", "empty.csv"]
 

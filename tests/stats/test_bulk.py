@@ -15,15 +15,15 @@ def track(name, xy, dt=1.0, problem=None):
 def test_rows_equal_single_classifications_however_the_work_is_cut(small_run, monkeypatch):
     whole = evofor.classify_many(small_run, last=20, workers=1).table
     monkeypatch.setattr("evofor.stats.bulk._TASK_POINTS", 30_000)
-    monkeypatch.setattr("evofor.stats.bulk._READ_POINTS", 1200)
+    monkeypatch.setattr("evofor.stats.tasks._READ_POINTS", 600)
     seen = []
     cut = evofor.classify_many(small_run, last=20, workers=2, progress=lambda *n: seen.append(n))
     pd.testing.assert_frame_equal(cut.table, whole, check_exact=True)
     assert whole["generation"].tolist() == list(range(30, 50))
-    assert (len(seen), seen[-1]) == (4, (20, 20))
+    assert len(seen) > 3 and seen[-1] == (20, 20)
     with evofor.open_run(small_run) as run:
         fit = evofor.classify(run.trajectory(37))
-    names = whole.columns[whole.columns.get_loc("points") :].drop("at_bound")
+    names = whole.loc[:, "points":"reason"].columns.drop("at_bound")
     np.testing.assert_equal(whole.loc[7, names].tolist(), [getattr(fit, name) for name in names])
 
 

@@ -15,10 +15,10 @@ from evofor.report.figures import style
 from evofor.report.figures.landscapes import draw_map, map_columns, shaded_map
 from evofor.report.lattice import broken_at_wraps, legible_part
 from evofor.report.measure.design import Condition
-from evofor.report.measure.fits import spaced
 from evofor.report.measure.runs import MeasuredRun
 from evofor.report.measure.series import gene_history
 from evofor.report.palette import MODE_COLOURS
+from evofor.stats.method import spaced
 from evofor.store.reader import open_run
 
 DRAWN_RUNS, DRAWN_MATES = 5, 19

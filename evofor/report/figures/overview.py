@@ -19,7 +19,7 @@ DRAWN_ROWS = 40
 
 def scores(rows: Sequence[tuple[str, Sequence[Condition]]]) -> Figure:
     """Γ of every run, on a labelled row for each group of conditions."""
-    labels = [_wrapped(style.plain(label, 120)) for label, _ in rows]
+    labels = [wrapped(style.plain(label, 120)) for label, _ in rows]
     depth = max(0.06 * min(max(len(group) for _, group in rows), 8) + 0.1, 0.2)
     depth = max(depth, 0.12 * max(label.count("\n") + 1 for label in labels) + 0.06)
     figure, ((axes,),) = style.panels(1, 1, 0.6 + max(depth * len(rows), 0.8))
@@ -74,7 +74,7 @@ def traps(conditions: Sequence[Condition]) -> Figure:
     return figure
 
 
-def _wrapped(label: str) -> str:
+def wrapped(label: str) -> str:
     """Lines break between a label's keys, not inside one."""
     return textwrap.fill(label.replace(" = ", "\xa0=\xa0"), 42)
 

@@ -14,8 +14,8 @@ from evofor.report.figures import style
 from evofor.report.figures.evolution import DRAWN_RUNS, draw_steps
 from evofor.report.figures.style import GREY, key
 from evofor.report.measure.design import Condition, Sweep, estimate, spell
-from evofor.report.measure.fits import spaced
 from evofor.report.measure.series import best_speeds, step_shares, waits
+from evofor.stats.method import spaced
 from evofor.stats.waiting import running_maximum, turn_angles
 from evofor.store.reader import open_run
 

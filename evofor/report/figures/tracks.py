@@ -28,7 +28,7 @@ def paths(file: MeasuredFile) -> Figure:
         axes.set_aspect("equal", "datalim")
         axes.locator_params(nbins=4)
         axes.ticklabel_format(useOffset=True, scilimits=(-3, 5))
-        style.column_title(axes, _name(file, row), columns + 1)
+        style.column_title(axes, track_name(file, row), columns + 1)
     for axes in grid.flat[count:]:
         axes.set_axis_off()
     figure.supxlabel("x")
@@ -39,7 +39,7 @@ def paths(file: MeasuredFile) -> Figure:
 def track_moments(file: MeasuredFile) -> Figure:
     arrays = file.arrays()
     fitted = [
-        Fitted(_name(file, row), colour, arrays[f"{row}_t"], arrays[f"{row}_moments"])
+        Fitted(track_name(file, row), colour, arrays[f"{row}_t"], arrays[f"{row}_moments"])
         for row, colour in zip(file.drawn, OTHER_COLOURS, strict=False)
         if f"{row}_t" in arrays
     ]
@@ -66,6 +66,6 @@ def verdicts(file: MeasuredFile) -> Figure:
     return figure
 
 
-def _name(file: MeasuredFile, row: int) -> str:
+def track_name(file: MeasuredFile, row: int) -> str:
     name = file.columns["track"][row]
     return f"track {name}" if name.isdecimal() else name or file.path.name

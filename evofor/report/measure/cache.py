@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 
 from evofor import __version__
 from evofor.results.pool import Pool, attempt
-from evofor.stats.method import METHOD_VERSION
+from evofor.stats.tasks import VERSIONS
 from evofor.store.files import storage_errors, write_atomically
 
-CACHE_VERSION = 3  # raised whenever a measurement's content changes
+CACHE_VERSION = 4  # raised whenever a measurement's content changes
 Values = dict[str, Any]
 
 
@@ -67,7 +67,7 @@ class Cache:
         return [faults.get(job.subject) or self._known[job.subject][1] for job in jobs]
 
     def _key(self, job: Job) -> str:
-        versions, arrays = (__version__, METHOD_VERSION, CACHE_VERSION), self.arrays_of(job.subject)
+        versions, arrays = (__version__, VERSIONS, CACHE_VERSION), self.arrays_of(job.subject)
         key = json.dumps([versions, job.inputs, stamp(arrays)])
         return hashlib.sha256(key.encode()).hexdigest()[:24]
 

@@ -24,11 +24,6 @@ def fitted_curves(xy: Any, method: Method, **clock: Any) -> tuple[Floats, Floats
     return curves.t, np.array(moments)
 
 
-def spaced(count: int, most: int) -> list[int]:
-    """Up to `most` indices below `count`, evenly spaced, with the first and the last."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
-
-
 def scores_by_bound(paths: Paths, method: Method) -> list[float]:
     """Mean Γ under each of `BOUNDS`, and lastly with the persistent walk as the rival."""
     fits = score(paths, method, ("intermittent", "persistent")).fits

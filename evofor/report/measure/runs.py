@@ -14,19 +14,22 @@ from evofor.config import Config, stored_config
 from evofor.errors import InputError
 from evofor.model.modes import Mode, mode_names
 from evofor.report.measure.cache import Values
-from evofor.report.measure.fits import BOUND_SAMPLE, spaced
+from evofor.report.measure.fits import BOUND_SAMPLE
 from evofor.report.measure.series import WAITS, best_speeds, waits
-from evofor.stats.bulk import classify_generations, classify_many
+from evofor.stats.bulk import classify_many
 from evofor.stats.conditions import AVERAGED, derived_columns
 from evofor.stats.estimate import Estimate
-from evofor.stats.method import VERDICTS, Method
+from evofor.stats.method import VERDICTS, HowMany, Method, spaced, to_identify
+from evofor.stats.movements import COUNTS, OF_PHASES, counts_of, prevailing
 from evofor.stats.plateau import plateau_generation, step_divergence
+from evofor.stats.tasks import Work, classify_generations
+from evofor.stats.verdicts import Columns
 from evofor.stats.waiting import tail_ratio
 from evofor.store.reader import Run, open_run
 
 T = TypeVar("T")
 LATE = 20  # the last generations, over which the paper compares the two fitness functions
-_COUNTS = ("trajectories", *VERDICTS, "short", "neither_late")
+_COUNTS = ("trajectories", *VERDICTS, "short", "neither_late", *COUNTS.values())
 _OF_LAST_GENERATION = ("fitness", "eta_energy", "eta_coverage", "intake")
 _POINTS_AT_ONCE = 2**22
 
@@ -90,7 +93,9 @@ def pooled(runs: Sequence[MeasuredRun]) -> MeasuredRun:
     return MeasuredRun(runs[0].path, runs[0].values | values, tuple(runs))
 
 
-def measure_run(path: Path, last: int | None, method: Method, threads: int) -> Values:
+def measure_run(
+    path: Path, last: int | None, identify: HowMany, method: Method, threads: int
+) -> Values:
     with open_run(path) as run:
         summary, landscape = run.summary(), run.landscape
         values = asdict(summary) | {
@@ -106,7 +111,7 @@ def measure_run(path: Path, last: int | None, method: Method, threads: int) -> V
             values["plateau"] = plateau_generation(best[:, 0], divergence) or math.nan
         values |= {f"{name}_ratio": tail_ratio(times) for name, times in waits(run).items()}
         values |= _sample("eta_coverage_late", best[-LATE:, 2])
-        return values | _classification(run, last, method, threads)
+        return values | _classification(run, last, identify, method, threads)
 
 
 def measure_intake(path: Path) -> Values:
@@ -115,13 +120,18 @@ def measure_intake(path: Path) -> Values:
         return {"intake": float(run.scores().eaten.mean()) / run.config.lifespan}
 
 
-def _classification(run: Run, last: int | None, method: Method, threads: int) -> Values:
+def _classification(
+    run: Run, last: int | None, identify: HowMany, method: Method, threads: int
+) -> Values:
     count = min(last or run.generations, run.generations)
     generations = range(run.generations)[-max(count, LATE) :]
-    if threads == 1:
-        fits = classify_generations(run, generations, method)
+    if threads == 1 or count < LATE:
+        chosen = to_identify(generations[-count:], identify)
+        fits = classify_generations(run, generations, chosen, Work(method))
     else:
-        result = classify_many(run.path, last=len(generations), workers=threads, **vars(method))
+        result = classify_many(
+            run.path, last=count, identify=identify, workers=threads, **vars(method)
+        )
         if result.failures:
             raise InputError(result.failures[0])
         fits = {name: column.to_numpy() for name, column in result.table.items()}
@@ -130,6 +140,7 @@ def _classification(run: Run, last: int | None, method: Method, threads: int) ->
     values |= {"trajectories": count, "neither_late": int(fits["neither"][-LATE:].sum())}
     fits = {name: column[-count:] for name, column in fits.items()}
     values |= {name: int(fits[name].sum()) for name in ("short", *VERDICTS)}
+    values |= _movements(fits, generations[-count:])
     for name in AVERAGED:
         values |= _sample(name, fits[name])
     values |= _sample("on_bound", fits["exponent_on_bound"][~fits["unclassified"]])
@@ -138,6 +149,23 @@ def _classification(run: Run, last: int | None, method: Method, threads: int) ->
     latest = (described or generations[-count:])[::-1]
     most = min(BOUND_SAMPLE, max(_POINTS_AT_ONCE // run.config.lifespan, 1))
     return values | {"bound_sample": [latest[place] for place in spaced(len(latest), most)]}
+
+
+def _movements(rows: Columns, generations: range) -> Values:
+    values: Values = {column: int(rows[column].sum()) for column in COUNTS.values()}
+    counts, chances = counts_of([values]), rows["movement_probability"]
+    values["movement"] = prevailing(counts)
+    values["movement_probability"] = Estimate.of(
+        chances[rows["movement"] == values["movement"]]
+    ).mean
+    latest = {name: int(np.flatnonzero(rows[COUNTS[name]])[-1]) for name in counts}
+    values["latest"] = {
+        name: (generations[row], float(chances[row]), rows["movement_reason"][row])
+        for name, row in latest.items()
+    }
+    for name in ("fast_share", *OF_PHASES):
+        values |= _sample(name, rows[name])
+    return values
 
 
 def _sample(name: str, values: Any) -> Values:

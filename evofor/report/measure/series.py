@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from evofor.model.habitat import endpoints
 from evofor.model.modes import Mode
-from evofor.report.measure.fits import spaced
 from evofor.rules.genome import TRAIT_NAMES
 from evofor.stats.checks import Floats, Integers
+from evofor.stats.method import spaced
 from evofor.stats.plateau import gene_count_batches
 from evofor.stats.waiting import waiting_times
 from evofor.store.reader import Run

@@ -17,7 +17,7 @@ from evofor.results.inputs import Inputs, Omission, why_nothing
 from evofor.results.pool import Pool
 from evofor.stats.cluster import MAX_THREADS
 from evofor.stats.conditions import group_runs, identity_of
-from evofor.stats.method import Method
+from evofor.stats.method import HowMany, Method
 from evofor.stats.validation import PAPER_SETS, validate
 from evofor.tracks import TrackOptions
 
@@ -32,6 +32,7 @@ class Study:
     omissions: list[Omission]
     classified: int  # files that were not in the cache
     last: int | None
+    identify: HowMany
     method: Method
 
 
@@ -48,6 +49,7 @@ def measure_study(
     method: Method,
     options: TrackOptions,
     validation: int,
+    identify: HowMany,
 ) -> Study:
     cache, omissions = Cache(folder, pool), list(inputs.omissions)
     subjects = {path: os.path.realpath(path) for path in (*inputs.runs, *inputs.tracks)}
@@ -56,10 +58,11 @@ def measure_study(
 
     def job(path: Path) -> Job:
         if path in arrays:
-            work = partial(measure_file, path, arrays[path], options, method, threads)
-            return Job(subjects[path], (stamp(path), asdict(options), vars(method)), work)
-        work = partial(measure_run, path, last, method, threads)
-        return Job(subjects[path], (stamp(path), last, vars(method)), work)
+            work = partial(measure_file, path, arrays[path], options, identify, method, threads)
+            choices = asdict(options), bool(identify)
+            return Job(subjects[path], (stamp(path), choices, vars(method)), work)
+        work = partial(measure_run, path, last, identify, method, threads)
+        return Job(subjects[path], (stamp(path), last, identify, vars(method)), work)
 
     def readable(stage: str, jobs: dict[Path, Job]) -> dict[Path, Values]:
         found = dict(zip(jobs, cache.measure(stage, list(jobs.values())), strict=True))
@@ -81,7 +84,8 @@ def measure_study(
     )
     omissions += [Omission.duplicate(copy.path, first.path) for copy, first in copies.items()]
     design = Design(conditions) if conditions else None
-    return Study(design, files, _validate(cache, validation), omissions, classified, last, method)
+    validated = _validate(cache, validation)
+    return Study(design, files, validated, omissions, classified, last, identify, method)
 
 
 def _validate(cache: Cache, tracks: int) -> dict[int, pd.DataFrame]:

@@ -1,19 +1,22 @@
 """Everything that a report shows of one tracking file."""
 
 import io
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from evofor.report.lattice import DRAWN_UPDATES
+from evofor.report.lattice import DRAWN_UPDATES, broken_at
 from evofor.report.measure.cache import Values
-from evofor.report.measure.fits import BOUND_SAMPLE, fitted_curves, scores_by_bound, spaced
+from evofor.report.measure.examples import Example
+from evofor.report.measure.fits import BOUND_SAMPLE, fitted_curves, scores_by_bound
 from evofor.stats.bulk import classify_many
 from evofor.stats.checks import Floats
 from evofor.stats.conditions import summarise
-from evofor.stats.method import Method
+from evofor.stats.identification.steps import MIN_STEPS
+from evofor.stats.method import HowMany, Method, spaced
 from evofor.stats.moments import Paths
 from evofor.store.files import write_atomically
 from evofor.tracks import Track, TrackOptions, read_tracks
@@ -44,15 +47,29 @@ class MeasuredFile:
 
     @property
     def drawn(self) -> list[int]:
-        """The rows of its longest tracks, classified ones first. Only these have arrays."""
+        """The rows of its longest tracks, classified ones first."""
         return self.values["drawn"]
+
+    @property
+    def examples(self) -> list[int]:
+        """The rows whose evidence is drawn."""
+        return self.values["examples"]
+
+    def example(self, row: int) -> Example:
+        return Example.from_arrays(self.arrays(), f"example_{row}_")
 
 
 def measure_file(
-    path: Path, array_file: Path, options: TrackOptions, method: Method, threads: int
+    path: Path,
+    array_file: Path,
+    options: TrackOptions,
+    identify: HowMany,
+    method: Method,
+    threads: int,
 ) -> Values:
     file = read_tracks(path, options, warn=False)
-    table = classify_many(tracks={path.name: file.tracks}, workers=threads, **vars(method)).table
+    tracks = {path.name: file.tracks}
+    table = classify_many(tracks=tracks, identify=identify, workers=threads, **vars(method)).table
     fitted = table["score"].notna().to_numpy()
     drawn = np.lexsort((-table["points"].to_numpy(), ~fitted))[:DRAWN_TRACKS].tolist()
     values: Values = {
@@ -60,8 +77,12 @@ def measure_file(
         "columns": table.drop(columns=["source", "condition"]).to_dict("list"),
         "summary": summarise(table).to_dict("records")[0],
         "drawn": drawn,
+        "examples": _examples(file.tracks, table["movement"].tolist()),
     }
     arrays: dict[str, Any] = {}
+    for row in values["examples"]:
+        track = file.tracks[row]
+        arrays |= Example.of(track.xy, track.frames, track.dt).arrays(f"example_{row}_")
     for row in drawn:
         track = file.tracks[row]
         arrays[f"{row}_path"] = _broken_at_gaps(track)
@@ -78,6 +99,17 @@ def measure_file(
     return values
 
 
+def _examples(tracks: list[Track], answers: list[str]) -> list[int]:
+    """The longest track of each answer, then the next longest of each, and so on."""
+    seen: Counter[str] = Counter()
+    turns = {}
+    for row in sorted(range(len(tracks)), key=lambda row: -len(tracks[row].xy)):
+        if answers[row] and not tracks[row].problem and len(tracks[row].xy) > MIN_STEPS:
+            turns[row] = seen[answers[row]], answers[row] == "undecided"
+            seen[answers[row]] += 1
+    return sorted(turns, key=turns.__getitem__)[:DRAWN_TRACKS]
+
+
 def _broken_at_gaps(track: Track) -> Floats:
     frames, xy = track.frames[: DRAWN_UPDATES + 1], track.xy[: DRAWN_UPDATES + 1]
-    return np.insert(xy, np.flatnonzero(np.diff(frames) > 1) + 1, np.nan, axis=0)
+    return broken_at(xy, np.diff(frames) > 1)

@@ -28,9 +28,17 @@ def _method(study: Study) -> Iterator[str]:
     if method.bootstrap:
         tested = f" Verdicts were tested on {method.bootstrap:,} simulations of each model"
         tested += f" (seed {method.seed})."
+    if study.identify:
+        yield (
+            "A path's movement is named by a small network that weighs the statistics of its steps "
+            "and turns. It was trained on simulated tracks with noise and gaps, so its "
+            "probabilities hold for movement like theirs; on anything else, go by the evidence. "
+            "Phases come from a hidden Markov model."
+        )
     yield (
-        "Each path's second and fourth moments of displacement are averaged over time, at the lags "
-        f"{', '.join(map(str, method.lags))}. Intermittent search, a Lévy walk with γ ≤ "
+        "For the paper's rule, each path's second and fourth moments of displacement are averaged "
+        f"over time, at the lags {', '.join(map(str, method.lags))}. Intermittent search, a Lévy "
+        "walk with γ ≤ "
         f"{method.levy_max_exponent:g} and a persistent walk are fitted to their logarithms. R² is "
         "adjusted for the number of parameters, and averaged over the two moments. Where Γ spans "
         "decades, its axis is logarithmic except near 0." + tested
@@ -39,6 +47,9 @@ def _method(study: Study) -> Iterator[str]:
         which = "all generations"
         if study.last:
             which = f"the last {study.last:,} generations (or all, if fewer)"
+        if study.identify:
+            some = "all" if study.identify == "all" else f"up to {study.identify:,}, evenly spaced,"
+            which += f". Of those paths, {some} are identified"
         yield (
             f"A run's value is the mean over the best agents of {which}. All runs evolved under "
             f"{_common_keys(design)}."

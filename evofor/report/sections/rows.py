@@ -12,6 +12,11 @@ from evofor.stats.conditions import REPLAYED
 Runs = Sequence[MeasuredRun]
 Cells = dict[str, Any]
 _NEITHER = "“Neither” is the share of paths that fit neither model; their Γ says little."
+PAPERS_RULE = (
+    "The paper's rule only says which of two models is nearer to a path: Γ is positive if that is "
+    "intermittent search, and negative if it is the Lévy walk. A plain random walk has Γ > 0 too, "
+    "so neither Γ nor its verdict says what kind of movement a path is."
+)
 LANDSCAPE = [Column("landscape"), Column("label", "Landscape", in_csv=False)]
 
 
@@ -21,6 +26,19 @@ def by_condition(design: Design, cells: Callable[[Runs], Cells]) -> list[Cells]:
         for condition in design.conditions
         for with_trapped, counts in selections(condition.runs)
     ]
+
+
+def overview_rows(design: Design, most: int) -> tuple[list[tuple[str, Sequence[Condition]]], str]:
+    """The labelled rows of a figure of all runs, and what its caption says of them."""
+    rows: list[tuple[str, Sequence[Condition]]]
+    if len(design.settings) == 1:
+        rows, note = [(c.landscape.label, [c]) for c in design.conditions], ""
+    else:
+        rows = [(design.departure(setting), group) for setting, group in design.settings.items()]
+        note = " The first row is the main setting, and the others say how they differ from it."
+    if len(rows) > most:
+        note += f" These are the first {most} of {len(rows):,} rows."
+    return rows[:most], note
 
 
 def explained(caption: str, columns: list[Column]) -> str:

@@ -1,17 +1,19 @@
 """Which figures and tables the given runs allow, in the order of the page."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 from evofor.model.summary import TRAPPED_SPEED, TRAPPED_STEP
 from evofor.report.figures import overview, sweeps
 from evofor.report.figures.style import COLUMNS
-from evofor.report.measure.design import Condition, Design, Sweep
+from evofor.report.measure.design import Design, Sweep
 from evofor.report.page.content import Figure, Section, Table
 from evofor.report.sections import tables
 from evofor.report.sections.foragers import forager_section
 from evofor.report.sections.galleries import TRAITS, any_classified, gallery, gallery_titles
+from evofor.report.sections.movement import movement_section, run_figures
+from evofor.report.sections.rows import PAPERS_RULE, overview_rows
 from evofor.stats.conditions import REPLAYED
 from evofor.stats.method import Method
 
@@ -22,18 +24,29 @@ _OF_ANY_SETTING = ["landscapes", "evolution", "moments"]
 def run_sections(design: Design, galleries: int, method: Method) -> Iterator[Section]:
     keys = [key for key in design.varying if key != REPLAYED]
     along = {key: found for key in keys if (found := list(design.sweeps(key)))}
-    lots, folded = design.galleries(COLUMNS), []
+    lots = design.galleries(COLUMNS)
     main = [*_OF_ANY_SETTING, "stabilisation", "survival", "bound", *([] if along else ["traits"])]
     # Of a large sweep, the few settings that are drawn say little that its own sections do not.
     is_large = len(lots) > 2 * galleries
     other = _OF_ANY_SETTING[:1] if is_large else _OF_ANY_SETTING
+    folded: list[Section] = []
+    checks: list[Figure] = []
     for conditions, title, ending in gallery_titles(design, lots[:galleries]):
-        wanted = main if conditions[0].setting == design.main else other
-        folded.append(Section(title, gallery(conditions, method, ending, wanted)))
+        figures = gallery(
+            conditions, method, ending, main if conditions[0].setting == design.main else other
+        )
+        if not folded:
+            checks += run_figures(conditions, ending)
+        elif not is_large:
+            figures += run_figures(conditions, ending)
+        folded.append(Section(title, figures))
+    if movement := movement_section(design, checks):
+        yield movement
     if foragers := forager_section(design, galleries):
         yield foragers
     if any_classified(design.conditions):
-        yield Section("Intermittent or Lévy?", [_overview(design), tables.model_comparison(design)])
+        items = _overview(design), tables.model_comparison(design)
+        yield Section("The paper's rule: Γ", [PAPERS_RULE, *items])
     if folded:
         about = [f"The main setting: {folded[0].title}."] if folded[0].title else []
         yield Section("Evolved search", [*about, *folded[0].items])
@@ -56,17 +69,9 @@ def run_sections(design: Design, galleries: int, method: Method) -> Iterator[Sec
 
 
 def _overview(design: Design) -> Figure:
-    rows: list[tuple[str, Sequence[Condition]]]
-    if len(design.settings) == 1:
-        rows = [(condition.landscape.label, [condition]) for condition in design.conditions]
-    else:
-        rows = [(design.departure(setting), group) for setting, group in design.settings.items()]
-    caption = "Γ of each run, averaged over its classified trajectories."
-    if len(design.settings) > 1:
-        caption += " The first row is the main setting, and the others say how they differ from it."
-    if len(rows) > overview.DRAWN_ROWS:
-        caption += f" These are the first {overview.DRAWN_ROWS} of {len(rows):,} rows."
-    return Figure("scores", caption, partial(overview.scores, rows[: overview.DRAWN_ROWS]))
+    rows, note = overview_rows(design, overview.DRAWN_ROWS)
+    caption = f"Γ of each run, averaged over its classified trajectories.{note}"
+    return Figure("scores", caption, partial(overview.scores, rows))
 
 
 def _across(design: Design, found: list[Sweep]) -> Iterator[Figure | Table]:

@@ -8,13 +8,19 @@ from evofor.report.measure.runs import MeasuredRun
 from evofor.report.measure.study import Study
 from evofor.report.page.content import Column, Table
 from evofor.report.sections.foragers import forager_summary
+from evofor.report.sections.movement import movement_summary
 from evofor.report.sections.tracks import track_summary
 from evofor.results.inputs import tally
 from evofor.stats.conditions import REPLAYED
 from evofor.stats.method import short_warning
+from evofor.stats.movements import counts_of, in_a_sentence
 
 
 def summary(study: Study) -> Iterator[str | Table]:
+    if study.design:
+        yield from movement_summary(study.design)
+    if counts := counts_of(file.values["summary"] for file in study.files):
+        yield in_a_sentence(counts, "track", "tracks")
     if study.design:
         yield from run_summary(study.design)
         yield from forager_summary(study.design)
@@ -39,10 +45,11 @@ def _in_favour(runs: Sequence[MeasuredRun]) -> str:
     """Fits called "neither" have no say, nor has a run that is mostly such."""
     counted = [run for run in runs if run["neither"] <= run["score_well_fitted_n"]]
     if not counted:
-        return "No run favours a model: in each, most trajectories fit neither."
+        return "No run favours a model under the paper's rule: in each, most paths fit neither."
     positive = sum(run["score_well_fitted"] > 0 for run in counted)
     text = (
-        f"Γ is positive, in favour of intermittent search, in {positive:,} of {len(counted):,} runs"
+        "The paper's rule only says which of two models is nearer. Its Γ is positive, in favour of "
+        f"intermittent search, in {positive:,} of {len(counted):,} runs"
     )
     if any(run["neither"] for run in counted):
         text += ", without the trajectories that neither model fits"

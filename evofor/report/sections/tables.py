@@ -23,6 +23,7 @@ from evofor.report.sections.rows import (
 from evofor.stats.conditions import REPLAYED
 from evofor.stats.estimate import Estimate
 from evofor.stats.method import VERDICTS
+from evofor.stats.movements import COUNTS, counts_of
 
 SPREAD = "± is the standard deviation across runs or, for a single run, across its generations."
 _FITS = [
@@ -219,6 +220,8 @@ def every_run(design: Design) -> Table:
         *(Column(column.name) for column in (*_FITS[1:], _EFFICIENCIES[0], *_RATIOS)),
         *map(Column, ("on_bound", "occupancy", "trajectories", *VERDICTS)),
         *map(Column, ("score_late", "best_median_speed", "intake")),
+        Column("movement", "Movement").shown_if(counts_of(design.runs)),
+        *map(Column, ("movement_probability", *COUNTS.values())),
     ]
     rows = [
         key_cells(design, condition)
@@ -238,7 +241,7 @@ def every_run(design: Design) -> Table:
     ]
     caption = (
         "Every run: its last best agent's efficiencies, its last population's median step and "
-        "speed genes, and its mean Γ."
+        "speed genes, its mean Γ, and the movement of most of its identified trajectories."
     )
     if judged:
         caption += (

@@ -8,25 +8,31 @@ from typing import Any
 import pandas as pd
 
 from evofor.report.figures import tracks, validation
+from evofor.report.figures.movement import Case
+from evofor.report.figures.style import plain
 from evofor.report.lattice import DRAWN_UPDATES
 from evofor.report.measure.fits import BOUND_SAMPLE
 from evofor.report.measure.tracks import MeasuredFile
 from evofor.report.page.content import Column, Figure, Section, Table, neither_column
+from evofor.report.sections.movement import PHASE_COLUMNS, PHASE_WORDS, case, case_figures
+from evofor.report.sections.rows import PAPERS_RULE, Cells
 from evofor.stats.estimate import Estimate
 from evofor.stats.method import VERDICTS
+from evofor.stats.movements import OF_PHASES, SUMMARISED, spell_probability
 from evofor.stats.validation import confusion, recovery
 
 _SHOWN = {
     "track": ("Track", ""),
     "points": ("Points", ",d"),
-    "lags": ("Lags", "d"),
-    "pairs_min": ("Fewest pairs", ",d"),
+    "movement": ("Movement", ""),
+    "probability": ("Probability", ""),
+    "movement_reason": ("Why undecided", ""),
     "score": ("Γ", ".4f"),
     "r2_intermittent": ("R²_IS", ".4f"),
     "r2_levy": ("R²_LW", ".4f"),
     "r2_persistent": ("R²_P", ".4f"),
-    "verdict": ("Verdict", ""),
-    "reason": ("Reason", ""),
+    "verdict": ("The paper's verdict", ""),
+    "reason": ("Its reason", ""),
 }
 _MEANS = ("score", "score_well_fitted", "gain")
 _VERDICTS = [Column(name, name.capitalize().replace("Levy", "Lévy"), ",d") for name in VERDICTS]
@@ -43,22 +49,34 @@ def track_section(files: Sequence[MeasuredFile], galleries: int, bootstrap: int)
         )
         for number, file in enumerate(files, 1)
     ]
-    items: list[str | Table | Figure] = [_by_file(files)]
-    if not bootstrap:
-        items.append("A track can favour either model by chance; --bootstrap 100 tests that.")
+    rows = _rows(files)
+    items: list[str | Table | Figure] = [_by_track(files, rows)]
+    if two_phase := [row for row in rows if row["movement"] == "two-phase"]:
+        items.append(_of_phases(two_phase, len(files) > 1))
+    chance = " A track can favour either model by chance; --bootstrap 100 tests that."
+    items += [PAPERS_RULE + ("" if bootstrap else chance), _by_file(files)]
     if len(files) > galleries:
         items.append(f"Only the first {galleries:,} files are drawn; raise --galleries for more.")
-    return Section("Tracks", [*items, _by_track(files), *parts[0].items], parts[1:])
+    return Section("Tracks", [*items, *parts[0].items], parts[1:])
 
 
 def track_summary(files: Sequence[MeasuredFile]) -> str:
     counts = {name: sum(f.values["summary"][name] for f in files) for name in VERDICTS}
     verdicts = ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
     total, verdicts = sum(counts.values()), verdicts.replace("levy", "Lévy")
-    return f"Tracking files: {len(files):,}. Tracks: {total:,}. Verdicts: {verdicts}."
+    return (
+        f"Tracking files: {len(files):,}. Tracks: {total:,}. By the paper's rule, "
+        f"which only says which of two models is nearer: {verdicts}."
+    )
 
 
 def _figures(file: MeasuredFile, number: int) -> Iterator[Figure]:
+    which = "each track"
+    if len(file.examples) < len(file.columns["track"]):
+        which = "the longest tracks that have each"
+    cases = [_case(file, row) for row in file.examples]
+    unit = plain(file.columns["time_unit"][0], 12) if cases else ""
+    yield from case_figures(cases, f"tracks_{number}_{{}}", which, "length", unit)
     which = "longest tracks" if len(file.columns["track"]) > len(file.drawn) else "tracks"
     caption = (
         f"The {which} of {file.path.name}, each from its start (black dot) and broken at gaps. "
@@ -79,6 +97,13 @@ def _figures(file: MeasuredFile, number: int) -> Iterator[Figure]:
         yield Figure(f"tracks_{number}_verdicts", caption, partial(tracks.verdicts, file))
 
 
+def _case(file: MeasuredFile, row: int) -> Case:
+    answer, chance, reason = (
+        file.columns[f"movement{end}"][row] for end in ("", "_probability", "_reason")
+    )
+    return case(tracks.track_name(file, row), answer, chance, reason, partial(file.example, row))
+
+
 def _by_file(files: Sequence[MeasuredFile]) -> Table:
     rows = []
     for file in files:
@@ -97,27 +122,61 @@ def _by_file(files: Sequence[MeasuredFile]) -> Table:
         neither,
         Column("score_well_fitted", "Γ without those", ".4f").shown_if(neither.heading),
         Column("gain", "R²_IS − R²_P", ".4f"),
+        *map(Column, SUMMARISED),
     ]
     caption = (
-        "Verdicts in each file, with Γ and the gain of intermittent search over the persistent "
-        "walk. ± is the standard deviation across tracks. Where the verdict is “neither”, both "
-        "models fit badly, and Γ can be large without meaning much. The gain leaves those out."
+        "The paper's verdicts in each file, with Γ and the gain of intermittent search over the "
+        "persistent walk. ± is the standard deviation across tracks. Where the verdict is "
+        "“neither”, both models fit badly, and Γ can be large without meaning much. The gain "
+        "leaves those out."
     )
     return Table("tracking_files", caption, columns, rows)
 
 
-def _by_track(files: Sequence[MeasuredFile]) -> Table:
-    rows = [
+def _rows(files: Sequence[MeasuredFile]) -> list[Cells]:
+    rows: list[Cells] = [
         {"source": str(file.path), "condition": str(file.path)}
         | dict(zip(file.columns, cells, strict=True))
         for file in files
         for cells in zip(*file.columns.values(), strict=True)
     ]
-    shown = _SHOWN | ({} if any(row["reason"] for row in rows) else {"reason": ("", "")})
+    for row in rows:
+        chance = row["movement_probability"]
+        row["probability"] = "" if math.isnan(chance) else spell_probability(chance)
+    return rows
+
+
+def _by_track(files: Sequence[MeasuredFile], rows: list[Cells]) -> Table:
+    """The page leads with the movement, and the CSV has the classifier's columns in their order."""
     columns = [Column("source", "File").shown_if(len(files) > 1), Column("condition")]
-    columns += [Column(name, *shown.get(name, ("", ""))) for name in files[0].columns]
-    caption = "Every track. The CSV adds the fitted parameters, in the file's units."
+    columns += map(Column, files[0].columns)
+    columns += [
+        Column(name, *look, in_csv=False)
+        for name, look in _SHOWN.items()
+        if any(row[name] != "" for row in rows)
+    ]
+    caption = (
+        "Every track's movement, and its Γ and verdict by the paper's rule. The CSV adds the "
+        "fitted parameters, in the file's units."
+    )
     return Table("tracks", caption, columns, rows)
+
+
+def _of_phases(rows: list[Cells], with_source: bool) -> Table:
+    columns = [Column("source", "File").shown_if(with_source), Column("track", "Track")]
+    columns += [Column("phase_model", "Model"), PHASE_COLUMNS[0]]
+    for column in PHASE_COLUMNS[1:]:
+        columns += [column, Column(f"{column.name}_range", "95% interval", in_csv=False)]
+        columns += [Column(f"{column.name}_low"), Column(f"{column.name}_high")]
+    ranges = [
+        {f"{n}_range": f"{row[f'{n}_low']:#.3g} to {row[f'{n}_high']:#.3g}" for n in OF_PHASES}
+        for row in rows
+    ]
+    caption = (
+        f"The two-phase tracks, in the file's units. {PHASE_WORDS} In the model “flights” the fast "
+        "phase is straight and steady, and in “walks” it curves."
+    )
+    return Table("phases", caption, columns, [a | b for a, b in zip(rows, ranges, strict=True)])
 
 
 def validation_section(tables: dict[int, pd.DataFrame]) -> Section:

@@ -37,7 +37,10 @@ def test_modes_are_matched_by_what_they_do_and_not_by_their_place(foragers, meas
     local, ranging = modes_table(study.design, study.design.conditions).rows
     assert (local["mode"], local["runs"], local["share"]) == ("local", 2, (0.75, 0))
     assert (ranging["mode"], ranging["median_step"].mean) == ("ranging", 20.5)
-    assert "The local mode takes 75% of the time: step 1 " in words_of(study)
+    assert (
+        "The local mode takes 75% of the time: about 1 sites an update: median step 1,"
+        in words_of(study)
+    )
 
 
 def test_traps_and_plateaus_are_left_out_beyond_the_papers_forager(foragers, measure, tmp_path):
@@ -48,7 +51,7 @@ def test_traps_and_plateaus_are_left_out_beyond_the_papers_forager(foragers, mea
 
 
 def test_the_figures_of_modes_and_groups_are_drawn(foragers, measure, tmp_path):
-    (_, section, *_) = outline(measure([foragers / "best"], tmp_path), 10)
+    (_, _, section, *_) = outline(measure([foragers / "best"], tmp_path), 10)
     figures = {item.name: item for item in items_of([section]) if isinstance(item, Figure)}
     assert len(figures) == 5
     for name in ("group_size", "modes", "lifetimes"):

@@ -7,7 +7,7 @@ def test_a_large_sweep_draws_only_the_maps_of_its_other_settings(small_config, m
         evofor.evolve(
             small_config.replace(move_cost=cost, generations=1), tmp_path / f"{cost}.h5", 1
         )
-    study = measure([tmp_path], tmp_path / "cache")
+    study = measure([tmp_path], tmp_path / "cache", identify=0)
     for galleries, drawn in ((2, [1]), (3, [3, 3])):
         *_, others, _ = run_sections(study.design, galleries, study.method)
         assert [len(section.items) for section in others.folded] == drawn
