@@ -1,19 +1,15 @@
 """The time of `evofor.identify`, and its phases beside those of hmmlearn."""
 
-import sys
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 from hmmlearn.hmm import GaussianHMM
+from known_tracks import measures
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 from timing import cpu_seconds, print_machine, print_ratio
 
 from evofor import identify, simulate_intermittent
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "analysis"))
-from known_tracks import measures
 
 POINTS, TRACKS, SEED = 8000, 12, 7
 Array = NDArray[np.float64]

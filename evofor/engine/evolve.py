@@ -1,7 +1,6 @@
 """A run from start to finish: claim the output, loop over the generations, merge."""
 
 import json
-import signal
 import threading
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -18,7 +17,7 @@ from evofor.engine.memory import run_memory
 from evofor.engine.plans import Evolution, Replay
 from evofor.engine.ranks import World
 from evofor.engine.recorder import Recorder
-from evofor.engine.signals import stop_on
+from evofor.engine.signals import stop_on_signals
 from evofor.errors import InputError, Stopped
 from evofor.machine import require_memory, worker_count
 from evofor.model.habitat import Habitat
@@ -57,8 +56,8 @@ def evolve(
 
     `workers` is the number of threads: by default every allowed core, or one a rank under MPI,
     where every rank must make the same call. `progress(done, best_fitness)` is called after each
-    generation. Once `stop` is set, or without one on SIGINT or SIGTERM, the run checkpoints and
-    raises `Stopped`. `labels` is kept in the file's provenance.
+    generation. Once `stop` is set, or without one on SIGINT, SIGTERM or SIGHUP, the run checkpoints
+    and raises `Stopped`. `labels` is kept in the file's provenance.
     """
     return _Job(Evolution(config), path, workers, overwrite, labels).run(progress, stop)
 
@@ -102,9 +101,9 @@ class _Job:
 
     def run(self, progress: Progress | None, stop: threading.Event | None) -> Outcome:
         with ExitStack() as stack:
-            if stop is None:
-                stop = stack.enter_context(stop_on(signal.SIGINT, signal.SIGTERM))
             world = current_world()
+            if stop is None:
+                stop = stack.enter_context(stop_on_signals())
             threads = worker_count(1 if self.workers is None and world.size > 1 else self.workers)
             stack.enter_context(world.guard())
             start = world.on_master(lambda: self._begin(stack, world, threads))

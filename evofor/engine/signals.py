@@ -4,6 +4,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class StopRequest(threading.Event):
@@ -18,11 +19,18 @@ class StopRequest(threading.Event):
 
 
 @contextmanager
-def stop_on(*signals: int) -> Iterator[StopRequest]:
-    """Yield an event that any of `signals` sets. Outside the main thread, none does."""
+def stop_on_signals() -> Iterator[StopRequest]:
+    """Yield an event that SIGINT, SIGTERM and SIGHUP set. Outside the main thread, none does.
+
+    Enter it after MPI has loaded: UCX takes SIGHUP for a debugging aid, whose handler can hang.
+    """
     request = StopRequest()
-    in_main = threading.current_thread() is threading.main_thread()
-    previous = {number: signal.signal(number, request.handle) for number in signals if in_main}
+    handlers: dict[int, Any] = dict.fromkeys((signal.SIGINT, signal.SIGTERM), request.handle)
+    hang_up = signal.getsignal(signal.SIGHUP)  # nohup, or a program's own handler, has its way
+    handlers[signal.SIGHUP] = request.handle if hang_up in (signal.SIG_DFL, None) else hang_up
+    if threading.current_thread() is not threading.main_thread():
+        handlers.clear()
+    previous = {number: signal.signal(number, handler) for number, handler in handlers.items()}
     try:
         yield request
     finally:

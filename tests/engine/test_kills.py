@@ -39,7 +39,7 @@ def test_the_same_command_finishes_after_kill_9(
     assert list(tmp_path.iterdir()) == [out]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_checkpoints_and_stops_cleanly(command, small_config, tmp_path, number):
     out = tmp_path / "out.h5"
     process = command.start("run", "-o", out, *command.flags(small_config), "--generations", 10**7)
@@ -49,6 +49,15 @@ def test_a_signal_checkpoints_and_stops_cleanly(command, small_config, tmp_path,
     assert process.wait() == 128 + number
     assert (generation := run_state(out).generation) > 0 and message.count("\n") == 1
     assert f"checkpointed at generation {generation} of" in message
+
+
+def test_under_nohup_a_hang_up_stops_nothing(command, small_config, tmp_path):
+    flags = *command.flags(small_config), "--generations", 10**7
+    process = command.start("run", "-o", tmp_path / "out.h5", *flags, under=["nohup"])
+    assert process.stderr.readline().startswith("generation 1/")
+    process.send_signal(signal.SIGHUP)
+    process.terminate()
+    assert process.wait() == 128 + signal.SIGTERM
 
 
 def test_a_signal_does_not_wait_for_the_end_of_an_enormous_generation(

@@ -90,11 +90,12 @@ def test_a_killed_rank_ends_the_job_and_other_ranks_resume_it(
     assert_same_run(out, long_run)
 
 
-def test_a_signal_to_one_worker_checkpoints_the_whole_job(on_ranks, small_config, out):
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_to_one_worker_checkpoints_the_whole_job(on_ranks, small_config, out, number):
     job = on_ranks(3, small_config.replace(generations=10**7))
     assert job.stderr.readline().startswith("generation 1/")
     family = psutil.Process(job.pid).children(True)
-    next(p for p in family if p.environ().get("PMI_RANK") == "2").send_signal(signal.SIGTERM)
+    next(p for p in family if p.environ().get("PMI_RANK") == "2").send_signal(number)
     assert job.stderr.read().count("stopped and checkpointed") == 1
     assert job.wait(60) != 0 and run_state(out).generation > 0
 

@@ -1,6 +1,5 @@
 """`evofor campaign run`: a campaign on this machine's cores, or on the ranks of an mpirun."""
 
-import signal
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -17,7 +16,7 @@ from evofor.campaign.spec.grid import load_campaign
 from evofor.campaign.status import RunStatus, State, Tally, campaign_status, count_states
 from evofor.campaign.tasks import Task, taking_over
 from evofor.engine.launcher import current_world
-from evofor.engine.signals import stop_on
+from evofor.engine.signals import stop_on_signals
 from evofor.errors import Stopped, StorageError
 from evofor.machine import allowed_memory, worker_count
 from evofor.slurm.environment import granted_memory
@@ -46,7 +45,7 @@ def run_campaign(
     with world.guard(), ExitStack() as stack:
         tasks = world.on_master(ledger.begin)
         if stop is None:
-            stop = stack.enter_context(stop_on(signal.SIGINT, signal.SIGTERM))
+            stop = stack.enter_context(stop_on_signals())
         ledger.stop = stop
         if world.rank == 0:
             stack.enter_context(stop_on_cancel(Path(folder), ledger.cancel_mark, stop))

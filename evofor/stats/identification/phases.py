@@ -1,7 +1,7 @@
 """The phases of a two-phase track and their parameters, by the likelier of two models.
 
 An interval holds the sampling error, and an allowance for the bias that doubtful labels bring. The
-allowances were chosen on simulated tracks; analysis/identification.py measures the coverage.
+allowances were chosen on simulated tracks; benchmarks/identification.py measures the coverage.
 """
 
 import math

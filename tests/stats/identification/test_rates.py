@@ -1,4 +1,4 @@
-"""A quick version of analysis/identification.py, with bounds that allow for its few tracks."""
+"""A quick version of benchmarks/identification.py, with bounds that allow for its few tracks."""
 
 from importlib import resources
 
