@@ -16,6 +16,7 @@ from timing import print_machine
 from whole_run import MPIEXEC
 
 import evofor
+from evofor.engine.evaluator import Evaluator
 from evofor.engine.launcher import current_world
 
 RANKS, GENERATIONS = 32, 4
@@ -45,8 +46,6 @@ class Counting:
 
 def one_rank(keys: str, path: str) -> None:
     """Runs under mpiexec. The traffic is that of whole generations, without start and finish."""
-    from evofor.engine.evaluator import Evaluator
-
     world: Any = current_world()
     world._comm = counting = Counting(world._comm)
     marks, evaluate = [], Evaluator.evaluate

@@ -1,5 +1,6 @@
 """A full-size run: what surrounds the kernel, start-up, memory, and threads and ranks."""
 
+import argparse
 import compileall
 import os
 import shutil
@@ -11,17 +12,16 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
-import numpy as np
 from timing import best_seconds, print_machine, print_ratio
 
 import evofor
 from evofor.engine.evaluator import Evaluator
+from evofor.engine.records import FullBlock
 from evofor.model.habitat import Habitat
 from evofor.store.checkpoint import Checkpoint
 from evofor.store.output import Output
@@ -31,7 +31,7 @@ MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
 PARTS = {
     "kernel": (Habitat, "live"),
     "breeding": (Evaluator, "breed"),
-    "best path and compression": (Evaluator, "pack"),
+    "best path and compression": (FullBlock, "pack"),
     "checkpoints": (Checkpoint, "append"),
     "final merge": (Output, "finish"),
 }
@@ -71,15 +71,30 @@ def overheads(output: Path) -> None:
 
 def footprint(output: Path) -> None:
     print("megabytes")
-    for generations, limit in ((1500, 250), (6000, 250)):
-        command = [EVOFOR, "run", "-o", str(output), "--overwrite", "--quiet"]
-        job = subprocess.Popen(
-            [*command, f"--generations={generations}"], stdout=subprocess.DEVNULL
-        )
+    for record, generations, largest in (
+        ("full", 1500, 20),
+        ("full", 6000, None),
+        ("best", 1500, 1),
+    ):
+        flags = "--overwrite", "--quiet", f"--record={record}", f"--generations={generations}"
+        job = subprocess.Popen([EVOFOR, "run", "-o", output, *flags], stdout=subprocess.DEVNULL)
         peak = os.wait4(job.pid, 0)[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        print_ratio(f"peak memory, {generations:,} generations", peak / 1e6, at_most=limit)
-        if generations == 1500:
-            print_ratio("run file", output.stat().st_size / 1e6, at_most=20)
+        print_ratio(f"{record}, {generations:,} generations: peak memory", peak / 1e6, at_most=250)
+        print_ratio("  its file", output.stat().st_size / 1e6, at_most=largest)
+
+
+def against(other: str, output: Path) -> None:
+    for workers in (1, 2):
+        flags = "run", "-o", output, "--overwrite", "--quiet", "--workers", workers
+
+        def fresh(command: str, flags: tuple[object, ...] = flags) -> None:
+            output.unlink(missing_ok=True)
+            run(command, *flags)
+
+        time = best_seconds({name: partial(fresh, name) for name in (EVOFOR, other)}, rounds=3)
+        print_ratio(
+            f"time over the other's, {workers} threads", time[EVOFOR] / time[other], None, 1.02
+        )
 
 
 def start_up() -> None:
@@ -91,22 +106,8 @@ def start_up() -> None:
     print_ratio("evofor --help over import numpy", time["help"] / time["numpy"], at_most=3)
 
 
-def kernel_scaling(case: str) -> None:
-    """Short turns, summed, so that a machine whose speed wanders treats both sides alike."""
-    cases, config = np.load(Path(__file__).parent / "baseline/cases.npz"), evofor.Config()
-    sites, genomes = cases[f"{case}_landscape"], cases[f"{case}_genomes"].astype(np.int16)
-    seconds = [0.0, 0.0]
-    with Habitat(sites, config, 1) as one, Habitat(sites, config, 2) as two:
-        for turn in range(100):
-            began = time.perf_counter()
-            for generation in range(20):
-                (one, two)[turn % 2].live(genomes, generation)
-            seconds[turn % 2] += time.perf_counter() - began
-    print_ratio(f"lifetimes alone, {case}: two threads over one", seconds[0] / seconds[1])
-
-
 def scaling(output: Path, landscape: str) -> None:
-    """Whole commands, with start-up and the merge; and their generations alone, as recorded."""
+    """Whole commands, with start-up and the merge, against two unrelated runs side by side."""
     command = [EVOFOR, "run", "--overwrite", "--quiet", "--landscape", landscape, "--workers"]
     launches: dict[str, list[object]] = {
         "one": [*command, 1],
@@ -114,33 +115,24 @@ def scaling(output: Path, landscape: str) -> None:
         "two ranks": [MPIEXEC, "-n", 2, *command, 1],
         "four ranks": [MPIEXEC, "-n", 4, *command, 1],
     }
-    generations = dict.fromkeys(launches, float("inf"))
-
-    def launch(name: str) -> None:
-        run(*launches[name], "-o", output)
-        with evofor.open_run(output) as done:
-            began, ended = (
-                datetime.fromisoformat(done.provenance[k]) for k in ("started", "finished")
-            )
-        generations[name] = min(generations[name], (ended - began).total_seconds())
 
     def side_by_side() -> None:
         with ThreadPoolExecutor() as pool:
             list(pool.map(lambda k: run(*launches["one"], "-o", f"{output}{k}"), range(2)))
 
-    contenders: dict[str, Any] = {name: partial(launch, name) for name in launches}
-    whole = best_seconds(contenders | {"two separate runs": side_by_side}, rounds=5)
-    for scope, time_of in (("whole commands", whole), ("generations alone", generations)):
-        print(f"{landscape}, {scope}:", ", ".join(f"{k} {s:.2f} s" for k, s in time_of.items()))
-        for name in ("two threads", "two ranks"):
-            print_ratio(f"speed of {name} over one", time_of["one"] / time_of[name], at_least=1.7)
-        crowded = time_of["four ranks"] / time_of["two ranks"]
-        print_ratio("time of four ranks over two", crowded, at_most=1.5)
-    ceiling = 2 * whole["one"] / whole["two separate runs"]
-    print_ratio("the machine's ceiling: two separate runs at once, over one", ceiling)
+    contenders: dict[str, Any] = {k: partial(run, *v, "-o", output) for k, v in launches.items()}
+    time = best_seconds(contenders | {"a pair": side_by_side}, rounds=4)
+    print(f"{landscape}:", ", ".join(f"{name} {seconds:.2f} s" for name, seconds in time.items()))
+    for name in ("two threads", "two ranks"):
+        share = time["a pair"] / 2 / time[name]
+        print_ratio(f"throughput of {name} over the pair's", share, at_least=0.85)
+    print_ratio("time of four ranks over two", time["four ranks"] / time["two ranks"], at_most=1.5)
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", metavar="EVOFOR", help="the command of another release")
+    other = parser.parse_args().against
     os.environ.setdefault("UCX_NET_DEVICES", "lo")
     if hasattr(os, "sched_setaffinity"):  # the targets speak of two cores
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
@@ -151,7 +143,7 @@ if __name__ == "__main__":
         footprint(path)
         overheads(path)
         start_up()
-        kernel_scaling("uniform")
-        kernel_scaling("levy3")
+        if other:
+            against(other, path)
         for name in ("uniform", "levy:3.0"):
             scaling(path, name)
