@@ -138,7 +138,16 @@ class Run:
 
     def statistics(self, start: int = 0, stop: int | None = None) -> Statistics:
         """The best, mean and spread of the scores, and time by mode, for `start:stop`."""
-        rows, config = slice(start, stop), self.config
+        if range(self.generations)[start:stop] == range(self.generations)[-1:]:
+            return Statistics(*map(np.copy, self._last_statistics))
+        return self._statistics(slice(start, stop))
+
+    @cached_property
+    def _last_statistics(self) -> Statistics:
+        return self._statistics(slice(-1, None))
+
+    def _statistics(self, rows: slice) -> Statistics:
+        config = self.config
         if self._full:
             batches = self._batches(rows, 24 * config.population)
             each = [describe(s.T) for b in batches for s in self.score_history(b.start, b.stop)]

@@ -58,17 +58,21 @@ class RunFile:
             self.close = weakref.finalize(self, stack.pop_all().close)  # at the latest, on exit
 
     def read(self, name: str, rows: int | slice = slice(None), growth: int = 1) -> Any:
-        """Rows of a dataset. `growth` is how many times their size the caller is about to take."""
+        """Successive rows of a dataset. The caller is about to take `growth` times their size."""
         if not self._file:
             raise InputError(f"{self.path} is closed; read it inside its `with` block")
-        if isinstance(rows, slice):
-            spec = self.layout[name]
-            needed = growth * spec.row_bytes * len(range(spec.shape[0])[rows])
-            require_memory(needed, f"{self.path}: {name}", "read fewer generations at a time")
-        with self._reading():
-            if name not in self._data:
-                self._data[name] = self._file[name]
-            return self._data[name][rows]
+        spec = self.layout[name]
+        chosen = range(spec.shape[0])[rows]
+        first, count = (chosen, 1) if isinstance(chosen, int) else (chosen.start, len(chosen))
+        needed = growth * spec.row_bytes * count
+        require_memory(needed, f"{self.path}: {name}", "read fewer generations at a time")
+        values = np.empty((count, *spec.shape[1:]), spec.dtype)
+        if count:
+            with self._reading():  # h5py's own indexing costs more than a small read does
+                source = self._data[name].get_space()
+                source.select_hyperslab((first, *(0 for _ in spec.shape[1:])), values.shape)
+                self._data[name].read(h5py.h5s.create_simple(values.shape), source, values)
+        return values[0] if isinstance(chosen, int) else values
 
     def population(self, group: str, rows: int | slice = slice(None)) -> Population:
         """Agents' genes from the datasets of `group`, checked."""
@@ -111,10 +115,10 @@ class RunFile:
         self.source_config = None if source is None else self._config(source)
         self.heredity = Heredity(self.config)
         self.layout = layout.datasets(self.config)
-        self._data: dict[str, h5py.Dataset] = {}
+        self._data: dict[str, h5py.h5d.DatasetID] = {}
         for name, spec in self.layout.items():
             try:  # a third of the cost of `self._file[name]`, which tables of many runs feel
-                found = h5py.h5d.open(self._file.id, name.encode())
+                found = self._data[name] = h5py.h5d.open(self._file.id, name.encode())
             except KeyError:
                 raise ValueError(f"{name} is missing") from None
             if (found.shape, found.dtype) != (spec.shape, spec.dtype):

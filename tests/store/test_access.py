@@ -53,7 +53,7 @@ def test_a_read_that_the_system_fails_is_no_damage(small_run, monkeypatch):
         raise KeyError("unable to load object header")
 
     with evofor.open_run(small_run) as run:
-        monkeypatch.setattr(h5py.Dataset, "__getitem__", without_errno)
+        monkeypatch.setattr(h5py.h5s, "create_simple", without_errno)  # a part of every read
         with pytest.raises(evofor.DamagedFileError):
             run.verify()
         monkeypatch.setattr(Path, "open", refuse)
