@@ -27,9 +27,9 @@ from evofor.stats.method import (
     to_identify,
 )
 from evofor.stats.moments import Paths
-from evofor.stats.movements import STEPS
+from evofor.stats.movements import STEPS, Depth
 from evofor.stats.phase_table import phase_table, require_room
-from evofor.stats.tasks import VERSIONS, Work, classify_file, classify_tracks
+from evofor.stats.tasks import Work, classify_file, classify_tracks
 from evofor.stats.verdicts import Columns
 from evofor.store.reader import open_run
 
@@ -99,7 +99,7 @@ def classify_many(
     last, identify = check_last(last), check_identify(identify)
     if phases and not identify:
         raise InputError("phases are those of identified paths, so identify cannot be 0")
-    work = Work(method, bool(phases), VERSIONS)
+    work = Work(method, Depth.STEPS if phases else Depth.PARAMETERS)
     paths = [runs] if isinstance(runs, str | os.PathLike) else list(runs)
     for path in paths:
         _require_file(os.fspath(path))

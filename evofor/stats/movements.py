@@ -1,13 +1,14 @@
 """The table's columns from `identify`, and what many answers say together."""
 
 from collections.abc import Iterable, Mapping
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
 
 from evofor.errors import InputError
 from evofor.stats.blas import one_blas_thread
-from evofor.stats.checks import Floats
+from evofor.stats.checks import Floats, Integers
 from evofor.stats.identification.answer import MOVEMENTS, Identification, identify
 from evofor.stats.moments import Paths
 from evofor.stats.verdicts import Columns
@@ -26,6 +27,7 @@ COUNTS = {movement: f"movement_{movement.replace('-', '_')}" for movement in MOV
 """The column in which a summary counts each answer."""
 SUMMARISED = ("movement", "movement_probability", "identified", *COUNTS.values())
 OF_PHASES = ("phase_diffusivity", "phase_speed", "phase_lambda_bd", "phase_lambda_db")
+WITH_INTERVALS = tuple(name + end for name in OF_PHASES for end in ("", "_low", "_high"))
 STEPS = "steps"
 """Not a column of the table: for each two-phase path, the columns of its steps."""
 
@@ -35,18 +37,26 @@ _BLANK = {
     "movement_reason": "",
     "phase_model": "",
     "fast_share": np.nan,
-    **{name + end: np.nan for name in OF_PHASES for end in ("", "_low", "_high")},
+    **dict.fromkeys(WITH_INTERVALS, np.nan),
 }
 
 
+class Depth(IntEnum):
+    """How much is worked out of a two-phase path. Its phases cost more than its answer."""
+
+    ANSWER = 0
+    PARAMETERS = 1
+    STEPS = 2
+
+
 def identify_paths(
-    paths: Paths, chosen: Iterable[int], dt: float | Floats = 1.0, steps: bool = False
+    paths: Paths, chosen: Iterable[int], dt: float | Floats = 1.0, depth: Depth = Depth.PARAMETERS
 ) -> Columns:
     """A row for every path. That of one which is not `chosen` is blank, and never "undecided"."""
     count = len(paths.starts) - 1
     columns = {
         name: np.full(count, blank, object if blank == "" else float)
-        for name, blank in (_BLANK | ({STEPS: ""} if steps else {})).items()
+        for name, blank in (_BLANK | ({STEPS: ""} if depth == Depth.STEPS else {})).items()
     }
     dts = np.broadcast_to(dt, count).tolist()
     with one_blas_thread():
@@ -57,9 +67,16 @@ def identify_paths(
             except InputError as error:  # too long for this machine; its Γ still stands
                 columns["movement_reason"][row] = str(error)
                 continue
-            for name, value in _cells(found, np.diff(frames)).items():
+            cells = {
+                "movement": found.movement,
+                "movement_probability": found.probability,
+                "movement_reason": found.reason,
+            }
+            if depth > Depth.ANSWER:
+                cells |= phase_cells(found, np.diff(frames))
+            for name, value in cells.items():
                 columns[name][row] = value
-            if steps and found.phases is not None:
+            if depth == Depth.STEPS and found.phases is not None:
                 columns[STEPS][row] = {
                     "frame": frames[:-1],
                     "time": frames[:-1] * dts[row],
@@ -70,17 +87,13 @@ def identify_paths(
     return columns
 
 
-def _cells(found: Identification, durations: Any) -> dict[str, Any]:
-    cells = {
-        "movement": found.movement,
-        "movement_probability": found.probability,
-        "movement_reason": found.reason,
-    }
+def phase_cells(found: Identification, durations: Integers) -> dict[str, Any]:
+    """The cells of a two-phase path whose steps last `durations`; none for another."""
     if found.phases is None or found.parameters is None or found.intervals is None:
-        return cells
+        return {}
     labelled = ~np.isnan(found.phases)
-    cells["phase_model"] = found.phase_model
-    cells["fast_share"] = np.average(found.phases[labelled], weights=durations[labelled])
+    share = float(np.average(found.phases[labelled], weights=durations[labelled]))
+    cells = {"phase_model": found.phase_model, "fast_share": share}
     for name, (low, high) in found.intervals.items():
         column = f"phase_{name}"
         cells |= {column: found.parameters[name], f"{column}_low": low, f"{column}_high": high}

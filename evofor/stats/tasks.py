@@ -10,7 +10,7 @@ from evofor.stats.checks import Floats
 from evofor.stats.identification.answer import IDENTIFICATION_VERSION
 from evofor.stats.method import METHOD_VERSION, Method
 from evofor.stats.moments import Paths
-from evofor.stats.movements import identify_paths
+from evofor.stats.movements import Depth, identify_paths
 from evofor.stats.verdicts import Columns, judge
 from evofor.store.reader import Run, open_run
 
@@ -20,13 +20,13 @@ _READ_POINTS = 2**18  # at a time, to stay in the cache
 
 class Work(NamedTuple):
     method: Method
-    keeps_steps: bool = False
+    depth: Depth = Depth.PARAMETERS
     versions: tuple[int, int] = VERSIONS  # those of the process that asks
 
     def columns(self, paths: Paths, chosen: Iterable[int], dt: float | Floats = 1.0) -> Columns:
         """Every path is fitted, and the `chosen` rows are identified."""
         fits = judge(paths, self.method, dt)[0]
-        return fits | identify_paths(paths, chosen, dt, self.keeps_steps)
+        return fits | identify_paths(paths, chosen, dt, self.depth)
 
     def require_same_evofor(self) -> None:
         if self.versions != VERSIONS:

@@ -2,6 +2,7 @@ import gzip
 import re
 import shutil
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -154,6 +155,9 @@ def test_the_summary_warns_of_short_tracks_only(flags, lab_file, classify, tmp_p
         (["absent.h5"], "absent.h5: no such file"),
         (["*.nothing"], "matches no run files"),
         (["--last", "0"], "--last"),
+        (["--identify", "some"], "--identify"),
+        (["--identify", "0", "--phases", "p.csv"], "identify cannot be 0"),
+        (["-o", "p.csv", "--phases", "p.csv"], "-o and --phases must be different"),
         (["--lags", "1-3"], "different lags"),
         (["--lags", "1.5"], "--lags"),
         (["--levy-max-exponent", "nan"], "levy_max_exponent"),
@@ -195,3 +199,41 @@ def test_many_conditions_get_a_row_each(small_config, classify, tmp_path):
     assert rows[1].split()[:4] == ["0.2", "2", "1", "-"]
     assert re.search(rf"[a-z] [12]/2 +{score:.5f} ", rows[1])
     assert "trapped" not in classify(tmp_path / "1.h5")[1]
+
+
+def test_the_summary_leads_with_the_movement_and_names_the_papers_rule(classify, tmp_path):
+    np.save(tmp_path / "walk.npy", np.random.default_rng(0).normal(size=(3000, 2)).cumsum(0))
+    out = classify(tmp_path / "walk.npy")[1]
+    assert out.startswith("The track is “brownian” (independent random steps).\n")
+    assert out.index("1 brownian, with") < out.index("By the paper's rule") < out.index("verdicts")
+    assert "brownian" not in classify(tmp_path / "walk.npy", "--identify", 0)[1]
+
+
+@pytest.mark.parametrize("name", ["phases.csv", "phases.h5"])
+def test_phases_label_each_step_and_are_not_read_back(name, classify, tmp_path):
+    frames = np.delete(np.arange(1500), range(200, 230))
+    xy = evofor.simulate_intermittent(1500, 0.5, 6, 0.1, 0.02, seed=1)[frames]
+    table = pd.DataFrame({"track": "=a", "time": frames / 2, "x": xy[:, 0], "y": xy[:, 1]})
+    pd.concat([table, table[:60].assign(track="b")]).to_csv(tmp_path / "lab.csv", index=False)
+    first = classify(tmp_path, "--phases", tmp_path / name)
+    assert classify(tmp_path, "--phases", tmp_path / name) == first and first[0] == 0
+    if name.endswith(".csv"):
+        saved = pd.read_csv(tmp_path / name).fillna({"phase": ""})
+        assert set(saved["track"]) == {"'=a"}
+    else:
+        with h5py.File(tmp_path / name) as file:
+            saved = {n: (d.asstr() if d.dtype.kind == "S" else d)[:] for n, d in file.items()}
+    assert list(saved) == ["source", "track", "frame", "time", "x", "y", "fast_share", "phase"]
+    shares = evofor.identify(xy, frames).phases
+    np.testing.assert_allclose(saved["fast_share"], shares, atol=1e-9)
+    np.testing.assert_array_equal(saved["time"], frames[:-1] / 2)
+    expected = np.where(shares > 0.5, "fast", "slow")
+    expected[199] = ""
+    assert list(saved["phase"]) == expected.tolist()
+
+
+def test_phases_without_a_two_phase_path_say_so(classify, tmp_path):
+    np.save(tmp_path / "walk.npy", evofor.simulate_levy(40, 1.5, 1, 1))
+    status, _, err = classify(tmp_path / "walk.npy", "--phases", tmp_path / "phases.csv")
+    assert status == 0 and "no rows, as no path is two-phase" in err
+    assert pd.read_csv(tmp_path / "phases.csv").empty

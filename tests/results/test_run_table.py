@@ -90,6 +90,8 @@ def test_copies_and_damaged_files_are_named_and_get_no_row(small_run, tmp_path, 
         ("run.h5 -o run.h5", "may be a run file"),
         ("run.h5 -o runs.xlsx", "must end in .csv"),
         ("run.h5 -o runs.csv --last 5", "add --score"),
+        ("run.h5 -o runs.csv --identify 5", "add --movement"),
+        ("run.h5 -o runs.csv --movement --identify 0", "identify cannot be 0"),
         ("walk.npy -o runs.csv", "`evofor classify` reads tracking files"),
     ],
 )
@@ -100,3 +102,16 @@ def test_a_mistake_gets_one_line(arguments, message, small_run, tmp_path, monkey
     assert main(["table", "-q", *arguments.split()]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line and len(list(tmp_path.iterdir())) == 2
+
+
+def test_the_movement_is_that_of_the_classifier_and_needs_no_score(sweep, tmp_path):
+    out = tmp_path / "runs.csv"
+    assert main(["table", str(sweep), "-o", str(out), "--movement", "--identify=3", "-q"]) == 0
+    table = pd.read_csv(out)
+    paths = evofor.classify_many(table["source"], identify=3).table
+    assert "score" not in table and table["identified"].tolist() == [3] * 6
+    for run in table.itertuples():
+        answers = paths["movement"][paths["source"] == run.source].tolist()
+        assert run.movement_undecided == answers.count("undecided")
+        assert run.movement == next((a for a in answers if a and answers.count(a) > 1), "mixed")
+    assert "movement" not in evofor.run_table(sweep, score=True)

@@ -16,11 +16,13 @@ from evofor.model.modes import Mode, mode_names
 from evofor.report.measure.cache import Values
 from evofor.report.measure.fits import BOUND_SAMPLE
 from evofor.report.measure.series import WAITS, best_speeds, waits
+from evofor.stats.blas import one_blas_thread
 from evofor.stats.bulk import classify_many
 from evofor.stats.conditions import AVERAGED, derived_columns
 from evofor.stats.estimate import Estimate
+from evofor.stats.identification import answer
 from evofor.stats.method import VERDICTS, HowMany, Method, spaced, to_identify
-from evofor.stats.movements import COUNTS, OF_PHASES, counts_of, prevailing
+from evofor.stats.movements import COUNTS, Depth, counts_of, phase_cells, prevailing
 from evofor.stats.plateau import plateau_generation, step_divergence
 from evofor.stats.tasks import Work, classify_generations
 from evofor.stats.verdicts import Columns
@@ -127,7 +129,7 @@ def _classification(
     generations = range(run.generations)[-max(count, LATE) :]
     if threads == 1 or count < LATE:
         chosen = to_identify(generations[-count:], identify)
-        fits = classify_generations(run, generations, chosen, Work(method))
+        fits = classify_generations(run, generations, chosen, Work(method, Depth.ANSWER))
     else:
         result = classify_many(
             run.path, last=count, identify=identify, workers=threads, **vars(method)
@@ -140,7 +142,7 @@ def _classification(
     values |= {"trajectories": count, "neither_late": int(fits["neither"][-LATE:].sum())}
     fits = {name: column[-count:] for name, column in fits.items()}
     values |= {name: int(fits[name].sum()) for name in ("short", *VERDICTS)}
-    values |= _movements(fits, generations[-count:])
+    values |= _movements(run, fits, generations[-count:])
     for name in AVERAGED:
         values |= _sample(name, fits[name])
     values |= _sample("on_bound", fits["exponent_on_bound"][~fits["unclassified"]])
@@ -151,7 +153,8 @@ def _classification(
     return values | {"bound_sample": [latest[place] for place in spaced(len(latest), most)]}
 
 
-def _movements(rows: Columns, generations: range) -> Values:
+def _movements(run: Run, rows: Columns, generations: range) -> Values:
+    """The counts of answers, the latest path of each, and the phases of that two-phase one."""
     values: Values = {column: int(rows[column].sum()) for column in COUNTS.values()}
     counts, chances = counts_of([values]), rows["movement_probability"]
     values["movement"] = prevailing(counts)
@@ -163,8 +166,11 @@ def _movements(rows: Columns, generations: range) -> Values:
         name: (generations[row], float(chances[row]), rows["movement_reason"][row])
         for name, row in latest.items()
     }
-    for name in ("fast_share", *OF_PHASES):
-        values |= _sample(name, rows[name])
+    if "two-phase" in latest:
+        values["phase_generation"] = generation = generations[latest["two-phase"]]
+        with one_blas_thread():
+            found = answer.identify(run.trajectory(generation))
+            values |= phase_cells(found, np.ones(run.config.lifespan, np.int64))
     return values
 
 

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from evofor.report.figures import movement, overview
 from evofor.report.figures.movement import Case
-from evofor.report.measure.design import Condition, Design, estimate
+from evofor.report.measure.design import Condition, Design
 from evofor.report.measure.examples import Example
 from evofor.report.page.content import Column, Figure, Section, Table
 from evofor.report.sections.rows import Cells, Runs, by_condition, keyed_table, overview_rows
+from evofor.stats.estimate import Estimate
 from evofor.stats.identification.evidence import EXPECTED
 from evofor.stats.identification.steps import MIN_STEPS
 from evofor.stats.movements import (
@@ -129,14 +130,18 @@ def movement_section(design: Design, figures: Sequence[Figure]) -> Section | Non
     return Section("Movement", [_PATH_NOT_GENES, shares, movement_table(design), *figures])
 
 
+def _mean_of_means(groups: Sequence[Runs], name: str) -> Estimate:
+    return Estimate.of(Estimate.of(file[name] for file in files).mean for files in groups)
+
+
 def movement_table(design: Design) -> Table:
     def cells(runs: Runs) -> Cells:
         counts = counts_of(runs)
-        two_phase = [run for run in runs if run[COUNTS["two-phase"]]]
+        files = [run.files for run in runs]  # a run's replays are one replicate
         return (
             {"movement": prevailing(counts), "identified": sum(counts.values())}
             | {column: counts.get(name, 0) for name, column in COUNTS.items()}
-            | {column.name: estimate(two_phase, column.name) for column in PHASE_COLUMNS}
+            | {column.name: _mean_of_means(files, column.name) for column in PHASE_COLUMNS}
         )
 
     rows = by_condition(design, cells)
@@ -149,7 +154,7 @@ def movement_table(design: Design) -> Table:
     )
     if has_phases:
         caption += (
-            f" The last five columns are means over the two-phase ones, in sites and updates. "
-            f"{PHASE_WORDS} ± is across runs or, if only one has two phases, its generations."
+            " The last five columns are means over each run's latest two-phase trajectory, in "
+            f"sites and updates, and ± is across runs. {PHASE_WORDS}"
         )
     return keyed_table("movement", caption, design, columns, rows)

@@ -26,19 +26,15 @@ def run_sections(design: Design, galleries: int, method: Method) -> Iterator[Sec
     along = {key: found for key in keys if (found := list(design.sweeps(key)))}
     lots = design.galleries(COLUMNS)
     main = [*_OF_ANY_SETTING, "stabilisation", "survival", "bound", *([] if along else ["traits"])]
-    # Of a large sweep, the few settings that are drawn say little that its own sections do not.
+    # Of a large sweep, a few more settings would say little that its own sections do not.
     is_large = len(lots) > 2 * galleries
-    other = _OF_ANY_SETTING[:1] if is_large else _OF_ANY_SETTING
+    drawn = [lot for lot in lots[:galleries] if not is_large or lot[0].setting == design.main]
     folded: list[Section] = []
     checks: list[Figure] = []
-    for conditions, title, ending in gallery_titles(design, lots[:galleries]):
-        figures = gallery(
-            conditions, method, ending, main if conditions[0].setting == design.main else other
-        )
-        if not folded:
-            checks += run_figures(conditions, ending)
-        elif not is_large:
-            figures += run_figures(conditions, ending)
+    for conditions, title, ending in gallery_titles(design, drawn):
+        wanted = main if conditions[0].setting == design.main else _OF_ANY_SETTING
+        figures = gallery(conditions, method, ending, wanted)
+        (figures if folded else checks).extend(run_figures(conditions, ending))
         folded.append(Section(title, figures))
     if movement := movement_section(design, checks):
         yield movement
@@ -60,10 +56,8 @@ def run_sections(design: Design, galleries: int, method: Method) -> Iterator[Sec
     yield Section("Maps and waiting times", general)
     if len(lots) > min(galleries, 1):
         left_out = len(lots) - len(folded)
-        note = f"{left_out:,} more are in the tables only; raise --galleries to draw them."
-        if is_large and folded[1:]:
-            enough = math.ceil(len(lots) / 2)
-            note += f" Those below show their maps alone, unless it is {enough:,} or more."
+        enough = f" to {math.ceil(len(lots) / 2):,} or more" if is_large else ""
+        note = f"{left_out:,} more are in the tables only; raise --galleries{enough} to draw them."
         yield Section("Other settings", [note] if left_out else [], folded[1:])
     yield Section("Runs", [tables.every_run(design)])
 

@@ -23,7 +23,7 @@ from evofor.report.sections.rows import (
 from evofor.stats.conditions import REPLAYED
 from evofor.stats.estimate import Estimate
 from evofor.stats.method import VERDICTS
-from evofor.stats.movements import COUNTS, counts_of
+from evofor.stats.movements import COUNTS, WITH_INTERVALS, counts_of
 
 SPREAD = "± is the standard deviation across runs or, for a single run, across its generations."
 _FITS = [
@@ -222,6 +222,7 @@ def every_run(design: Design) -> Table:
         *map(Column, ("score_late", "best_median_speed", "intake")),
         Column("movement", "Movement").shown_if(counts_of(design.runs)),
         *map(Column, ("movement_probability", *COUNTS.values())),
+        *map(Column, ("phase_generation", "phase_model", "fast_share", *WITH_INTERVALS)),
     ]
     rows = [
         key_cells(design, condition)
