@@ -26,7 +26,7 @@ def readings(replay: Path) -> dict[str, object]:
         lives = evofor.walk(run.landscape, champions, run.config.replace(p_cue=0))
         row: dict[str, object] = {"landscape": run.config.landscape}
     for name, path in (("cue on", source), (READINGS[0], replay)):
-        row[name] = evofor.classify_many(path, last=LAST).table["score"].mean()
+        row[name] = evofor.classify_many(path, last=LAST, identify=0).table["score"].mean()
     return row | {READINGS[1]: np.nanmean([evofor.classify(xy).score for xy in lives.xy])}
 
 

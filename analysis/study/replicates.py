@@ -19,7 +19,9 @@ LATE = 50  # generations
 
 def classified(runs: pd.DataFrame) -> pd.DataFrame:
     """Add each run's means over its last 500 best paths, and Γ with the bound on γ lifted to 20."""
-    usual, lifted = (evofor.classify_many(runs["source"], levy_max_exponent=g) for g in (2, 20))
+    usual, lifted = (
+        evofor.classify_many(runs["source"], levy_max_exponent=g, identify=0) for g in (2, 20)
+    )
     if failures := usual.failures + lifted.failures:
         raise evofor.RunFileError(failures[0])
     table = usual.table.assign(
