@@ -13,6 +13,7 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 
 from evofor.errors import InputError, suggestion
+from evofor.keys import fold
 from evofor.rules.fitness import FITNESSES, canonical_fitness
 from evofor.rules.genome import CHANCES, TRAITS
 from evofor.rules.landscapes import canonical_landscape, split_landscape, usage
@@ -215,7 +216,7 @@ def floor_of_share(share: float, total: int) -> int:
 
 def canonical_key(key: str) -> str:
     """Return a key's own spelling, whatever its letter case, with hyphens or underscores."""
-    name = key.strip().lower().replace("-", "_")
+    name = fold(key)
     if name not in KEYS:
         raise InputError(f"unknown key {json.dumps(key)}{suggestion(name, KEYS)}")
     return name

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from evofor.errors import InputError, suggestion
-from evofor.keys import read_keys, whole_number
+from evofor.keys import read_keys, written_count
 from evofor.text import read_toml
 
 _MEMORY = re.compile(r"(\d+(?:\.\d+)?) *(?:([KMGT])(?:I?B)?)?")
@@ -99,7 +99,7 @@ def _check(key: str, value: Any) -> Any:
         hint = hint or "; other options of sbatch go under [sbatch]"
         raise InputError(f"unknown key {json.dumps(key)}{hint}")
     if _FIELDS[key].type in (int, int | None):
-        return whole_number(key, value, 1, 65_535 if key == "warning_seconds" else 10**7)
+        return written_count(key, value, 1, 65_535 if key == "warning_seconds" else 10**7)
     entries = value if isinstance(value, list) else [value]
     match key:
         case "memory":

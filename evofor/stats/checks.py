@@ -1,12 +1,12 @@
 """Checks of the numbers and arrays that users hand to the statistics."""
 
-import numbers
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evofor.errors import InputError
+from evofor.keys import whole_number as whole_number
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -41,13 +41,6 @@ def positive_number(name: str, value: float, *, or_zero: bool = False) -> float:
     if array.ndim:
         raise InputError(f"{name} must be a single number")
     return float(array)
-
-
-def whole_number(name: str, value: Any, low: int, high: int) -> int:
-    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (real and low <= value <= high and value == int(value)):
-        raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r:.80}")
-    return int(value)
 
 
 def path_array(xy: ArrayLike) -> NDArray[Any]:

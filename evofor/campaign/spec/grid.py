@@ -15,7 +15,7 @@ from evofor.campaign.runs import Campaign, CampaignRun, replicates_of
 from evofor.campaign.spec.points import Point, read_points
 from evofor.config import KEYS, Config, anchor_landscape, canonical_key, check_value
 from evofor.errors import InputError, suggestion
-from evofor.keys import read_keys, whole_number
+from evofor.keys import read_keys, written_count
 from evofor.text import read_toml
 
 MAX_RUNS = 100_000
@@ -99,7 +99,7 @@ def _parse(table: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[_G
             hint = "; put it under [config] or [[grid]]" if key in KEYS else ""
             hint = "; put it under [[grid]]" if key == "points" else hint
             raise InputError(f"unknown key {json.dumps(key)}{hint or suggestion(key, _SECTIONS)}")
-    replicates = whole_number("replicates", table.get("replicates", 1), 1, MAX_RUNS)
+    replicates = written_count("replicates", table.get("replicates", 1), 1, MAX_RUNS)
     with _inside("[config]"):
         common = _common(table.get("config", {}), folder)
     if "seed" in table:
@@ -135,7 +135,7 @@ def _grid(table: Any, replicates: int, folder: Path) -> _Grid:
     if not isinstance(table, dict):
         raise InputError("must be a table, headed [[grid]]")
     table, axes = read_keys(table), {}
-    replicates = whole_number("replicates", table.pop("replicates", replicates), 1, MAX_RUNS)
+    replicates = written_count("replicates", table.pop("replicates", replicates), 1, MAX_RUNS)
     points = [Point("", {})]
     if "points" in table:
         points = read_points(table.pop("points"), folder, MAX_RUNS)

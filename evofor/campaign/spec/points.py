@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from evofor.config import KEYS, anchor_landscape, check_value
 from evofor.delimited import Row, read_sheet
 from evofor.errors import InputError, suggestion
-from evofor.keys import fold, whole_number
+from evofor.keys import fold, written_count
 
 MAX_BYTES = 64 * 2**20
 _HEADINGS = (*KEYS, "replicates")
@@ -77,7 +77,7 @@ def _value(key: str, cell: str, folder: Path, most: int) -> Any:
     if not cell:
         raise InputError("the cell is empty")
     if key == "replicates":
-        return whole_number(key, cell, 1, most)
+        return written_count(key, cell, 1, most)
     if key == "seed" and "e" in cell.lower():
         raise InputError(f"a spreadsheet has rounded this seed to {cell:.40}; format it as text")
     if KEYS[key].type is bool:

@@ -30,7 +30,7 @@ class Identification:
     """
 
     movement: str
-    """One of `MOVEMENTS`."""
+    """brownian, persistent, two-phase, levy, multiscale, other or undecided."""
     probabilities: dict[str, float]
     """Of each answer but "undecided". All are NaN if the track could not be weighed."""
     reason: str = ""
