@@ -63,19 +63,24 @@ def sweep(folder: Path, against: str | None) -> None:
         files = sum(path.is_file() for path in (folder / name).rglob("*"))
         _, lines = timed(*command, "classify", runs, "--workers=1")
         print(f"  {name}: report {seconds[name]:.1f} s, {files:,} files; classify {lines:,} lines")
+    plain, _ = timed(*OURS, "report", runs, "-o", folder / "plain", "--workers=1", "--identify=0")
+    print(f"  now, with --identify 0: report {plain:.1f} s")
     if against:
         print_ratio("report, release 1 over now", seconds["release 1"] / seconds["now"], at_least=3)
 
 
 def records(folder: Path, generations: int) -> None:
-    print("classify_many of the last 500 generations, best file over full file")
+    print("Γ of the last 500 generations, best file over full file")
     for name, keys in RECORDED.items():
         files = {record: folder / f"{record}.h5" for record in ("full", "best")}
         for record, path in files.items():
             config = evofor.Config(generations=generations).replace(**keys).replace(record=record)
             evofor.evolve(config, path, overwrite=True)
         rounds = [
-            [cpu_seconds(evofor.classify_many, path, workers=1) for path in files.values()]
+            [
+                cpu_seconds(evofor.classify_many, path, identify=0, workers=1)
+                for path in files.values()
+            ]
             for _ in range(3)
         ]
         full, best = map(min, zip(*rounds, strict=True))

@@ -18,7 +18,7 @@ from evofor.results.pool import Pool, attempt
 from evofor.stats.tasks import VERSIONS
 from evofor.store.files import storage_errors, write_atomically
 
-CACHE_VERSION = 4  # raised whenever a measurement's content changes
+CACHE_VERSION = 5  # raised whenever a measurement's content changes
 Values = dict[str, Any]
 
 

@@ -25,7 +25,7 @@ from evofor.store.reader import open_run
 
 PHASE_COLUMNS = [
     Column("fast_share", "Time fast", ".1%"),
-    *(Column(n, h, "#.3g") for n, h in zip(OF_PHASES, ("D", "v", "λ_BD", "λ_DB"), strict=True)),
+    *(Column(n, h, ".3g") for n, h in zip(OF_PHASES, ("D", "v", "λ_BD", "λ_DB"), strict=True)),
 ]
 PHASE_WORDS = (
     "D is the slow phase's diffusivity and v the fast phase's speed; λ_BD and λ_DB are the rates "

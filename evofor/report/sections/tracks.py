@@ -169,7 +169,7 @@ def _of_phases(rows: list[Cells], with_source: bool) -> Table:
         columns += [column, Column(f"{column.name}_range", "95% interval", in_csv=False)]
         columns += [Column(f"{column.name}_low"), Column(f"{column.name}_high")]
     ranges = [
-        {f"{n}_range": f"{row[f'{n}_low']:#.3g} to {row[f'{n}_high']:#.3g}" for n in OF_PHASES}
+        {f"{n}_range": f"{row[f'{n}_low']:.3g} to {row[f'{n}_high']:.3g}" for n in OF_PHASES}
         for row in rows
     ]
     caption = (
