@@ -82,7 +82,9 @@ def mode_phrases(mode: Mode, config: Config) -> list[str]:
     genes = f"median step {mode.median_step:g}, speed {mode.median_speed:g}"
     if mode.median_speed > mode.median_step:
         genes += " (which the step caps)"
-    phrases = [f"about {mode.pace:.3g} sites an update: {genes}, turn {mode.median_turn:.0f}°"]
+    pace = f"{mode.pace:.3g}"
+    sites = "1 site" if pace == "1" else f"{pace} sites"
+    phrases = [f"about {sites} an update: {genes}, turn {mode.median_turn:.0f}°"]
     if config.modes > 1:
         phrases.append(
             f"switches at {_percent(mode.switch_after_meal)} of decisions after a meal, "
