@@ -38,7 +38,7 @@ def test_modes_are_matched_by_what_they_do_and_not_by_their_place(foragers, meas
     assert (local["mode"], local["runs"], local["share"]) == ("local", 2, (0.75, 0))
     assert (ranging["mode"], ranging["median_step"].mean) == ("ranging", 20.5)
     assert (
-        "The local mode takes 75% of the time: about 1 sites an update: median step 1,"
+        "The local mode takes 75% of the time: about 1 site an update: median step 1,"
         in words_of(study)
     )
 
