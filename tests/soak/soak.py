@@ -9,6 +9,7 @@ is being written; a full disk must be reported by the command. Full disks need r
 """
 
 import argparse
+import glob
 import json
 import os
 import random
@@ -21,6 +22,7 @@ import time
 import traceback
 from collections import Counter
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 import h5py
@@ -110,7 +112,11 @@ class Trial:
         family = [process, *process.children(recursive=True)] if is_alive(process) else []
         victims = self._victims(fault, family)
         if pattern:
-            self._await(process, lambda: any(self.disk.glob(f"**/*.partial/{pattern}")))
+            # Unlike Path.glob, this passes over a folder that vanishes under it.
+            files = partial(
+                glob.glob, f"**/*.partial/{pattern}", root_dir=self.disk, recursive=True
+            )
+            self._await(process, files)
         else:
             time.sleep(delay)
         hit = bool(victims) and self._hit(victims[int(place * len(victims))], number)
