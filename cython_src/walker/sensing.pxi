@@ -20,9 +20,10 @@ ctypedef struct Nearest:
 
 cdef int32_t ROW_INDEX[16]
 cdef uint8_t BYTE_INDEX[32]
-for index in range(32):
-    BYTE_INDEX[index] = index
-    ROW_INDEX[index // 2] = index // 2
+cdef int lane  # typed, since Cython's conversions of Python's integers cannot be forced inline
+for lane in range(32):
+    BYTE_INDEX[lane] = lane
+    ROW_INDEX[lane // 2] = lane // 2
 
 
 cdef inline Gaps find_gaps(
