@@ -61,7 +61,7 @@ sanitize: $(VENV)/.with-dev
 	cd build/sanitize/lib && PYTHONPATH="$$PWD" ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		"$(BIN)/python" -m pytest --capture=sys \
-		$(addprefix ../../../tests/,model store engine/test_evolve.py stats)
+		$(addprefix ../../../tests/,model rules/test_fitness.py store engine/test_evolve.py stats)
 
 check-install: $(VENV)/.with-dev
 	.ci/check-install "$(BIN)/python"

@@ -222,7 +222,7 @@ def test_phases_label_each_step_and_are_not_read_back(name, classify, tmp_path):
         assert set(saved["track"]) == {"'=a"}
     else:
         with h5py.File(tmp_path / name) as file:
-            saved = {n: (d.asstr() if d.dtype.kind == "S" else d)[:] for n, d in file.items()}
+            saved = {n: (d.asstr() if d.dtype.kind == "S" else d)[:] for n, d in file["/"].items()}
     assert list(saved) == ["source", "track", "frame", "time", "x", "y", "fast_share", "phase"]
     shares = evofor.identify(xy, frames).phases
     np.testing.assert_allclose(saved["fast_share"], shares, atol=1e-9)
