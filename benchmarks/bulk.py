@@ -21,6 +21,7 @@ import evofor
 def classify(runs: list[Path], table: Path, workers: int) -> tuple[float, float]:
     """Return the wall time in seconds, and the largest process's peak memory in MB."""
     command = [sys.executable, "-m", "evofor", "classify", *map(str, runs), f"--output={table}"]
+    command.append("--identify=0")
     command += ["--last", "all"]
     start = time.perf_counter()
     process = subprocess.Popen([*command, "-q", f"--workers={workers}"], stdout=subprocess.DEVNULL)
