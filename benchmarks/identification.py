@@ -60,8 +60,10 @@ def foragers(seed: int, scale: float) -> None:
         for replicate in range(max(round(3 * scale), 1))
     ]
     table = pd.concat(runs, ignore_index=True)
-    show("Evolved foragers", pd.crosstab([table["condition"], table["use"]], table["movement"]))
-    show("Labels against the modes", table.groupby("use")[["agreement", "F1"]].mean().dropna())
+    for age, part in table.groupby("age"):
+        answers = pd.crosstab([part["condition"], part["use"]], part["movement"])
+        show(f"Foragers of {age} generations", answers)
+        show("Labels against the modes", part.groupby("use")[["agreement", "F1"]].mean().dropna())
     walks = [
         {"family": name, "movement": evofor.identify(xy).movement}
         for name, family in evolved.LATTICE_WALKS.items()

@@ -19,7 +19,7 @@ MEMBERS = 4
 HELD_BACK = 12  # one track in this many sets the temperature, and is not fitted
 
 parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-parser.add_argument("--tracks", type=int, default=153_000)
+parser.add_argument("--tracks", type=int, default=270_000)
 parser.add_argument("--seed", type=int, default=0)
 parser.add_argument("--workers", type=int)
 parser.add_argument("--cache", type=Path, help="a folder that keeps the tracks' features for reuse")

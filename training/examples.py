@@ -19,7 +19,11 @@ from training.tracker import record
 
 BATCH = 500  # tracks of a family
 LIFETIMES = 140  # of an evolved population
-FORAGERS = {"one_mode": (1, 4.5), "two_modes": (2, 2.8)}  # their modes, and their weight
+FORAGERS = {  # their modes, whether they have hardly evolved, and their weight
+    "one_mode": (1, False, 2.7),
+    "young": (1, True, 3.3),
+    "two_modes": (2, False, 2),
+}
 _BY_NAME = {family.simulate.__name__: family for family in FAMILIES}
 
 
@@ -33,7 +37,7 @@ class Batch(NamedTuple):
 
 def plan(tracks: int, seed: int) -> list[Batch]:
     sources = {name: (family.weight, BATCH) for name, family in _BY_NAME.items()}
-    sources |= {name: (weight, LIFETIMES) for name, (_, weight) in FORAGERS.items()}
+    sources |= {name: (weight, LIFETIMES) for name, (*_, weight) in FORAGERS.items()}
     total = sum(weight for weight, _ in sources.values())
     return [
         Batch(name, number, seed)
@@ -49,8 +53,8 @@ def measure(batch: Batch, cache: Path | None = None) -> Array:
         return np.load(saved)
     draw = Draws(np.random.PCG64([batch.seed, zlib.crc32(batch.source.encode()), batch.number]))
     if batch.source in FORAGERS:
-        lengths = [_length(draw) for _ in range(LIFETIMES)]
-        paths = foragers.lifetimes(draw, lengths, FORAGERS[batch.source][0])
+        lengths = [_length(draw, forager=True) for _ in range(LIFETIMES)]
+        paths = foragers.lifetimes(draw, lengths, *FORAGERS[batch.source][:2])
     else:
         paths = _paths(draw, _BY_NAME[batch.source])
     rows = []
@@ -73,13 +77,11 @@ def measure(batch: Batch, cache: Path | None = None) -> Array:
 
 def _paths(draw: Draws, family: Family) -> Iterator[tuple[Array, Answers]]:
     for _ in range(BATCH):
-        made = family.simulate(draw, _length(draw))
+        made = family.simulate(draw, _length(draw, forager=False))
         yield made if isinstance(made, tuple) else (made, family.answers)
 
 
-def _length(draw: Draws) -> int:
-    """Mostly short, where tracks are cheap and answers are hard."""
-    low, high = draw.one_of(
-        (MIN_STEPS, 300), (130, 400), (130, 1500), (500, 2000), (1500, 1.2 * WINDOW)
-    )
-    return int(draw.scale(low, high))
+def _length(draw: Draws, forager: bool) -> int:
+    """Mostly short, where tracks are cheap and answers are hard. Lifetimes are seldom short."""
+    ranges = (MIN_STEPS, 300), (130, 1500), (500, 2000), (1500, 1.2 * WINDOW)
+    return int(draw.scale(*draw.one_of(*ranges, *[(130, 400)] * (1 if forager else 5))))

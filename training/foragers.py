@@ -1,4 +1,4 @@
-"""Evolved foragers of one and of two modes, from small runs of the package's own model."""
+"""Foragers of one and of two modes, from small runs of the package's own model."""
 
 import tempfile
 from collections.abc import Iterator
@@ -12,15 +12,26 @@ from evofor.model.habitat import Habitat
 from training.draws import Array, Draws, bouts
 from training.families.parts import Answers
 
+YOUTH = 150  # generations, by which the long, slow steps of the founders are gone
 
-def lifetimes(draw: Draws, lengths: list[int], modes: int) -> Iterator[tuple[Array, Answers]]:
+
+def lifetimes(
+    draw: Draws, lengths: list[int], modes: int, young: bool
+) -> Iterator[tuple[Array, Answers]]:
     """Evolve one population, and walk one of its agents for each of the `lengths`."""
-    config = _config(draw, modes)
+    config, luck = _config(draw, modes), draw.random(len(lengths))
+    if young:
+        config = config.replace(size=draw.one_of(61, 151, 251, 503, 503), generations=YOUTH)
+    ages = (YOUTH**luck - 1 if young else luck**0.5 * config.generations).astype(int).tolist()
     with tempfile.TemporaryDirectory() as folder:
         evofor.evolve(config, Path(folder, "run.h5"), workers=1)
         with evofor.open_run(Path(folder, "run.h5")) as run:
-            ages = (draw.random(len(lengths)) ** 0.5 * config.generations).astype(int).tolist()
-            agents = [(run.best_genome(age), run.best_chances(age)) for age in ages]
+            # The best of a first generation are no fair sample of it.
+            founders = evofor.founders(config)
+            agents = [
+                (run.best_genome(age) if age else draw.choice(founders), run.best_chances(age))
+                for age in ages
+            ]
             landscape = run.landscape
     lifespan = max(lengths)
     genomes, chances = map(np.array, zip(*agents, strict=True))
@@ -62,13 +73,24 @@ def _answers(steps: Array, modes: Array) -> Answers:
     lengths, second = np.abs(steps), modes == 1
     switches = min(bouts(second), bouts(~second))
     if not switches:
-        headings = steps / np.maximum(lengths, 1)
-        memory = np.vdot(headings[1:], headings[:-1]).real / len(steps)
-        if memory > 0.12:
-            return ("persistent",)
-        return ("persistent", "other") if memory > 0.05 else ("brownian", "persistent", "other")
+        return _one_phase(steps)
     if switches < 3:
         return ()
-    lasting = np.corrcoef(second[1:], second[:-1])[0, 1] > max(0.2, 4 / len(steps) ** 0.5)
-    differ = abs(np.log((lengths[second].mean() + 0.1) / (lengths[~second].mean() + 0.1))) > 0.6
-    return ("two-phase",) if lasting and differ else ()
+    memory = np.corrcoef(second[1:], second[:-1])[0, 1]
+    ratio = abs(np.log((lengths[second].mean() + 0.1) / (lengths[~second].mean() + 0.1)))
+    if memory > max(0.2, 4 / len(steps) ** 0.5) and ratio > 0.6:
+        return ("two-phase",)
+    return ("other",) if memory < 0.05 and ratio > 2.3 else ()  # one mode is a lone jump
+
+
+def _one_phase(steps: Array) -> Answers:
+    """Young foragers mix jumps with crawls, so their steps are not of one scale."""
+    lengths = np.maximum(np.abs(steps), 1)
+    unevenness = max(np.log(lengths).std(), np.quantile(lengths, 0.99) / np.median(lengths) / 12)
+    if unevenness > 1.1:
+        return ("other",)
+    headings = steps / lengths
+    memory = np.vdot(headings[1:], headings[:-1]).real / len(steps)
+    if memory > 0.12 and unevenness < 0.7:
+        return ("persistent",)
+    return ("persistent", "other") if memory > 0.05 else ("brownian", "persistent", "other")

@@ -28,14 +28,30 @@ USED, LASTING = 0.05, 2  # a mode's least share of the updates; its least mean s
 
 
 def lifetimes(condition: str, seed: int, count: int) -> pd.DataFrame:
-    """Evolve a run, and identify the best agents of `count` of its last 200 generations."""
+    """Evolve a run, and identify the best agents of `count` early and `count` late generations."""
     config = evofor.Config(**CONDITIONS[condition], seed=seed, record="best")
+    ages = {"early": np.linspace(0, 14, count) ** 2, "late": np.linspace(-200, -1, count)}
     with tempfile.TemporaryDirectory() as folder:
         evofor.evolve(config, Path(folder, "run.h5"), workers=1)
         with evofor.open_run(Path(folder, "run.h5")) as run:
-            generations = np.linspace(-200, -1, count).astype(int).tolist()
-            rows = [judged(run.trajectory(g), run.modes(g)) for g in generations]
+            rows = [
+                judged(run.trajectory(g), run.modes(g)) | {"age": age}
+                for age, generations in ages.items()
+                for g in generations.astype(int).tolist()
+            ]
     return pd.DataFrame(rows).assign(condition=condition)
+
+
+def founder(rng: Generator, points: int) -> Known:
+    """A one-mode forager with random genes, whose straight steps each have a speed of their own."""
+    config = evofor.Config(
+        size=int(log_uniform(rng, 61, 503)),
+        landscape=str(rng.choice(["uniform", "levy:2", "levy:3"])),
+        lifespan=points - 1,
+        population=1,
+        seed=int(rng.integers(2**32)),
+    )
+    return Known(evofor.walk(evofor.make_landscape(config), evofor.founders(config), config).xy[0])
 
 
 def judged(xy: Array, modes: Array) -> dict[str, Any]:
@@ -75,4 +91,5 @@ LATTICE_WALKS: dict[str, Family] = {
     "simple": simple_walk,
     "persistent": persistent_walk,
     "rounded": rounded_walk,
+    "founder": founder,
 }

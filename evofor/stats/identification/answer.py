@@ -16,7 +16,7 @@ from evofor.stats.identification.phases import Phases, find_phases
 from evofor.stats.identification.steps import Steps, Unreadable, read_steps
 
 MOVEMENTS = (*KINDS, "undecided")
-IDENTIFICATION_VERSION = 1
+IDENTIFICATION_VERSION = 2
 """Raised whenever the same track would get another answer, so that a cache can key on it."""
 
 _BYTES = 400  # a point, with its phases

@@ -5,6 +5,7 @@ from importlib import resources
 import numpy as np
 import pytest
 
+from evofor import identify
 from evofor.stats.identification import network
 
 
@@ -38,9 +39,17 @@ def test_curving_phases_are_labelled_too(script_module):
 
 def test_an_evolved_searcher_has_two_phases_that_match_its_modes(script_module):
     table = script_module("known_tracks.evolved").lifetimes("two modes, μ = 3", 1, 10)
-    lasting = table[table["use"] == "both, lasting"]
+    lasting = table[(table["use"] == "both, lasting") & (table["age"] == "late")]
     assert (lasting["movement"] == "two-phase").sum() >= max(0.8 * len(lasting), 3)
     assert lasting["agreement"].mean() > 0.95
+
+
+def test_a_one_mode_forager_has_no_phases_however_little_it_has_evolved(script_module):
+    evolved, measures = (script_module(f"known_tracks.{name}") for name in ("evolved", "measures"))
+    founders = measures.tracks("founder", evolved.founder, 3000, 30, seed=1, damage=0)
+    answers = [identify(xy).movement for _, xy, _ in founders]
+    answers += evolved.lifetimes("one mode, μ = 3", 1, 10)["movement"].tolist()
+    assert answers.count("two-phase") <= 1 and answers.count("undecided") < 15
 
 
 def test_the_stored_network_is_small():
