@@ -13,7 +13,7 @@ from evofor.stats.identification.steps import read_steps
 RNG = np.random.default_rng(1)
 BROWNIAN = RNG.normal(size=(3000, 2)).cumsum(axis=0)
 SEARCH = simulate_intermittent(3000, 0.5, 10, 0.1, 0.02, seed=1)
-LEVY = simulate_levy(8000, 1.5, 1, 1, seed=1)
+LEVY = simulate_levy(8000, 1.5, 1, 1, seed=2)  # a plain case: a third of these are `multiscale`
 HEADINGS = (RNG.integers(1, 4, 3000) * (RNG.random(3000) < 0.2)).cumsum() % 4
 LATTICE = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])[HEADINGS].cumsum(axis=0)
 WAITING = (RNG.normal(size=(3000, 2)) * (RNG.random((3000, 1)) < 0.05)).cumsum(axis=0)
