@@ -16,8 +16,9 @@ cdef enum:
     EATEN, DISTANCE, DISTINCT, CUES, TALLIES
 
 cdef enum:
-    FLOCK = 24  # the most agents in a flock: whole vectors, whose neighbourhoods fit the L1 cache
+    FLOCK = 40  # the most agents in a flock: whole vectors of every path
     MOST_MODES = 4
+    AHEAD = 8  # the updates for which short lists of genes are looked up at once
     MOST_ROWS = 16  # in a vector of any path
 
 ctypedef struct Pair:
@@ -43,33 +44,33 @@ ctypedef struct Flock:
     Pair segment[FLOCK]           # what is left of its step, and its speed
     uint64_t decisions[FLOCK]     # random streams
     uint64_t chance[FLOCK]
-    Pair blanks[FLOCK]            # endpoints without a meal, and endpoints seen before
+    uint64_t blanks[FLOCK]        # endpoints without a meal
     uint64_t distance[FLOCK]
     uint64_t cues[FLOCK]
     uint8_t* seen[FLOCK]          # planes, from their origins
     uint8_t* gone[FLOCK]          # the same plane, unless the agent `eats_apart`
-    # Drawn for the coming update, and used if it begins with a decision.
-    uint64_t loci[FLOCK]          # where the step and the speed lie in the mode's lists
-    Pair branch[FLOCK]            # the lot for the cue, and where the turn lies
-    uint64_t genes[FLOCK]         # step and speed
-    uint64_t turn[FLOCK]
+    uint64_t loci[FLOCK]          # where the coming step and speed lie in the mode's lists
     const Heading* aim[FLOCK]     # the turn to make, or the heading of an agent that is steered
     # About the last endpoint.
     Pair moved[FLOCK]
     Pair place[FLOCK]             # its byte in a plane, and its bit
-    Pair found[FLOCK]             # its bit if the agent ate there, and if it had not been there
+    uint64_t meal[FLOCK]          # its bit if the agent ate there
     Pair corner[FLOCK]            # of the 8 × 8 sites around it: its byte, and y + 4
     uint64_t strips[2][FLOCK]     # the uneaten resources of the two strips in which those lie
     uint64_t ties[FLOCK]          # the nearest of them
     Mode now
+    # Drawn for coming updates, and used if they begin with a decision. Only row 0 of mode 0 serves
+    # unless the lists are short.
+    Pair branch[AHEAD][FLOCK]     # the lot for the cue, and where the turn lies
+    uint64_t genes[MOST_MODES][AHEAD][FLOCK]  # step | speed << 32 | turn << 48
 
     int count
-    int length
     int64_t first                 # the first agent's index in the job
     uint64_t pursuing             # a bit for each agent that remembers a target
     uint64_t adrift               # and for each that remembers an empty window
     Heading heading[FLOCK]        # for `aim`, where no table has it
     Memory memory[FLOCK]
+    int64_t distinct[FLOCK]       # the sites that it saw, counted when its plane is wiped
 
     uint64_t choices[FLOCK]       # the random stream of switching and joining
     uint64_t fed[FLOCK]           # not 0 if it has eaten since its last decision

@@ -11,17 +11,15 @@ ctypedef struct Mates:  # the nearest so far in each lane
 cdef inline void eat_in_turn(
     const uint8_t* food, Flock* flock, int64_t first, int64_t end, int64_t apart
 ) noexcept nogil:
-    cdef uint32_t bit, meal, before
+    cdef uint32_t bit, meal
     cdef uint8_t* gone
-    cdef uint8_t* seen
     cdef int64_t at, k = first
     while k < end:
         at, bit = flock.place[k].first, flock.place[k].second
-        gone, seen = flock.gone[k] + at, flock.seen[k] + at
-        meal, before = bit & food[at] & ~gone[0], seen[0]
-        flock.found[k] = Pair(meal, bit & ~before)
+        gone = flock.gone[k] + at
+        flock.meal[k] = meal = bit & food[at] & ~gone[0]
         gone[0] |= meal
-        seen[0] = before | bit
+        flock.seen[k][at] |= bit
         k += apart
 
 
@@ -50,7 +48,7 @@ cdef inline void regrow(const Habitat* habitat, Herd* herd, int t) noexcept nogi
     for f in range(herd.flock_count):
         flock = &herd.flocks[f]
         for k in range(flock.count):
-            now[k] = Pair(flock.place[k].first, flock.found[k].first)
+            now[k] = Pair(flock.place[k].first, flock.meal[k])
             if any_due:
                 flock.gone[k][due[k].first] &= ~due[k].second
         now += FLOCK
@@ -63,7 +61,6 @@ cdef inline void survey(const Habitat* habitat, Flock* flock) noexcept nogil:
     cdef int64_t stride = habitat.stride, k
     for k in range(flock.count):
         fetch_strips(food, flock.gone[k], stride, flock, k)
-        look_up_genes(flock.now.genome[k], flock, k)
 
 
 cdef void list_feeders(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
@@ -75,7 +72,7 @@ cdef void list_feeders(const Habitat* habitat, Herd* herd, int t) noexcept nogil
     for f in range(herd.flock_count):
         flock = &herd.flocks[f]
         for k in range(flock.count):
-            shows = max(flock.shows_until[k], until & -(flock.found[k].first != 0))
+            shows = max(flock.shows_until[k], until & -(flock.meal[k] != 0))
             flock.shows_until[k] = shows
             sites[count] = flock.site[k].first << 16 | flock.site[k].second
             count += t < shows

@@ -60,6 +60,7 @@ typedef uint64_t loose_word __attribute__((aligned(1), may_alias));
 #if VECTOR_BYTES == 64
 typedef __mmask8 flags;
 #define X(v) ((__m512i)(v))
+#define WIDE(name) _mm512_##name
 #define is_zero(v) _mm512_testn_epi64_mask(X(v), X(v))
 #define is_below(a, b) _mm512_cmplt_epi64_mask(X(a), X(b))
 #define pick(f, a, b) ((words)_mm512_mask_blend_epi64(f, X(b), X(a)))
@@ -83,6 +84,7 @@ INLINE reals every_other_pair(const void *const *p) {
 #elif VECTOR_BYTES == 32
 typedef words flags;
 #define X(v) ((__m256i)(v))
+#define WIDE(name) _mm256_##name
 #define is_zero(v) ((flags)((v) == 0))
 #define is_below(a, b) ((flags)_mm256_cmpgt_epi64(X(b), X(a)))
 #define pick(f, a, b) ((words)_mm256_blendv_pd((__m256d)(b), (__m256d)(a), (__m256d)(f)))
@@ -145,6 +147,23 @@ INLINE rows sum_of_squares(rows v) {
 }
 INLINE rows widen(const int8_t *p) { return (rows){p[0], p[1], p[2], p[3]}; }
 #endif
+
+/* The number of set bits in each lane. */
+INLINE words bit_counts(words v) {
+#if VECTOR_BYTES > 16
+    words nibbles = all_words(0x0F0F0F0F0F0F0F0F), table;
+    for (int k = 0; k < LANES; k++) table[k] = k & 1 ? 0x0403030203020201 : 0x0302020102010100;
+    v = (words)WIDE(shuffle_epi8)(X(table), X(v & nibbles))
+      + (words)WIDE(shuffle_epi8)(X(table), X(v >> 4 & nibbles));
+    return (words)WIDE(sad_epu8)(X(v), X(all_words(0)));
+#else
+    v -= v >> 1 & 0x5555555555555555;
+    v = (v & 0x3333333333333333) + (v >> 2 & 0x3333333333333333);
+    v = (v + (v >> 4)) & 0x0F0F0F0F0F0F0F0F;
+    for (int shift = 8; shift < 64; shift *= 2) v += v >> shift;
+    return v & 127;
+#endif
+}
 
 /* The index of the set bit that has `rank` set bits below it. */
 INLINE int ranked_bit(uint64_t bits, int rank) {

@@ -1,7 +1,7 @@
 # lanes.h and panels.h for Cython. The vector types are declared as scalars, so that Cython passes
 # their arithmetic through to the C compiler. Compare and convert them only with these functions.
 
-from libc.stdint cimport int8_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int16_t, int64_t, uint32_t, uint64_t
 
 cdef extern from "lanes.h" nogil:
     enum: LANES
@@ -37,6 +37,7 @@ cdef extern from "lanes.h" nogil:
     flags bit_flags(uint64_t)
     words low_product(words, words)
     words lowest_bits(words)
+    words bit_counts(words)
 
     rows rows_equal(rows, rows)
     rows rows_above(rows, rows)
@@ -52,6 +53,12 @@ cdef extern from "lanes.h" nogil:
     int ranked_bit(uint64_t, int)
     int lowest_bit "__builtin_ctzll"(uint64_t)
     int count_bits "__builtin_popcountll"(uint64_t)
+
+cdef extern from "genes.h" nogil:
+    enum: SHORT_LIST
+
+    void transpose(const words*, words*)
+    words look_up_lists(const int16_t*, int64_t, words)
 
 cdef extern from "panels.h" nogil:
     enum: PANEL

@@ -26,6 +26,7 @@ cdef extern from *:
     """
     const uint64_t LOW "0xFFFFFFFFULL"
 
+include "draws.pxi"
 include "update.pxi"
 include "modes.pxi"
 include "sensing.pxi"
@@ -54,21 +55,41 @@ cdef Pair draw_start(const Habitat* habitat, uint64_t* chance) noexcept nogil:
     return Pair(x, 8 * strip + ranked_bit(habitat.food[strip * habitat.stride + x], rank))
 
 
-cdef void wipe(const Habitat* habitat, Herd* herd, bint retrace) noexcept nogil:
-    """Empty the planes, by retracing a whole lifetime's trail or else outright."""
+cdef inline int64_t take_sites(uint8_t* plane, int64_t size) noexcept nogil:
+    """Empty a plane. Returns how many sites were marked."""
+    cdef words sums = all_words(0)
+    cdef uint64_t lanes[LANES]
+    cdef int64_t at, total = 0
+    for at from 0 <= at < size by 8 * LANES:
+        sums = sums + bit_counts(load_words(plane + at))
+        store_words(plane + at, all_words(0))
+    store_words(lanes, sums)
+    for at in range(LANES):
+        total += lanes[at]
+    return total
+
+
+cdef void count_and_wipe(const Habitat* habitat, Herd* herd) noexcept nogil:
+    """Count each agent's sites and empty the planes, by retracing the trail or else outright."""
     cdef const int32_t* trail = herd.trail
     cdef Flock* flock
-    cdef int f, k
-    if retrace:
+    cdef int64_t f, k
+    if trail:
         for _ in range(habitat.lifespan + 1):
             for f in range(herd.flock_count):
                 flock = &herd.flocks[f]
                 for k in range(flock.count):
+                    flock.distinct[k] += count_bits(flock.seen[k][trail[k]])
                     flock.seen[k][trail[k]] = 0
                     flock.gone[k][trail[k]] = 0
                 trail += flock.count
     else:
-        memset(herd.planes, 0, herd.used)
+        for k in range(herd.count):
+            herd.flocks[k // FLOCK].distinct[k % FLOCK] = take_sites(
+                herd.planes + k * habitat.plane_bytes, habitat.plane_bytes
+            )
+        k = herd.count * habitat.plane_bytes
+        memset(herd.planes + k, 0, herd.used - k)
     herd.used = 0
 
 
@@ -80,7 +101,7 @@ cdef void set_out(
     cdef Flock* flock
     cdef Heading heading
     cdef int member, f, k
-    wipe(habitat, herd, False)  # of lifetimes that were abandoned
+    memset(herd.planes, 0, herd.used)  # of lifetimes that were abandoned
     herd.count = count
     herd.flock_count = (count + FLOCK - 1) // FLOCK
     herd.used = planes_for(habitat, count) * habitat.plane_bytes
@@ -89,7 +110,6 @@ cdef void set_out(
         flock, k = &herd.flocks[member // FLOCK], member % FLOCK
         flock.count += 1
         flock.first = first + member - k
-        flock.length = job.length
         flock.seen[k] = flock.gone[k] = herd.planes + member * habitat.plane_bytes + habitat.origin
         if eats_apart(habitat):
             flock.gone[k] += (count + member // habitat.group_size - member) * habitat.plane_bytes
@@ -107,7 +127,7 @@ cdef void set_out(
         flock.now = flock.modes[0]
         for k from 0 <= k < flock.count by LANES:
             locate(all_words(habitat.stride), flock, k, load_words(&flock.site[k]))
-        draw(flock)
+        draw(habitat, job, flock, 0)
 
 
 cdef inline void record(const Job* job, Flock* flock, int64_t lifespan, int t) noexcept nogil:
@@ -118,7 +138,7 @@ cdef inline void record(const Job* job, Flock* flock, int64_t lifespan, int t) n
         row = job.rows[flock.first + k]
         if row < 0:
             continue
-        job.hits[row * (lifespan + 1) + t] = flock.found[k].first != 0
+        job.hits[row * (lifespan + 1) + t] = flock.meal[k] != 0
         step = job.steps + 2 * (row * lifespan + t - 1) if t else job.starts + 2 * row
         step[0] = flock.moved[k].first
         step[1] = flock.moved[k].second
@@ -132,9 +152,9 @@ cdef void tally(const Habitat* habitat, const Job* job, Flock* flock) noexcept n
     cdef int k, mode
     for k in range(flock.count):
         tallies = job.tallies + (flock.first + k) * job.columns
-        tallies[EATEN] = habitat.lifespan - flock.blanks[k].first + (flock.found[k].first != 0)
+        tallies[EATEN] = habitat.lifespan - flock.blanks[k] + (flock.meal[k] != 0)
         tallies[DISTANCE] = flock.distance[k]
-        tallies[DISTINCT] = habitat.lifespan - flock.blanks[k].second + (flock.found[k].second != 0)
+        tallies[DISTINCT] = flock.distinct[k]
         tallies[CUES] = flock.cues[k]
         tallies[TALLIES] = habitat.lifespan
         for mode in range(1, habitat.modes):
@@ -143,17 +163,22 @@ cdef void tally(const Habitat* habitat, const Job* job, Flock* flock) noexcept n
 
 
 cdef inline void update(
-    const Habitat* habitat, const Job* job, Herd* herd, Flock* flock, bint hasty
+    const Habitat* habitat, const Job* job, Herd* herd, Flock* flock, int t, bint hasty
 ) noexcept nogil:
-    cdef uint64_t joining = choose(habitat, flock) if habitat.modes > 1 or job.joining else 0
+    cdef int64_t row = t % AHEAD if has_short_lists(job) else 0
+    cdef uint64_t joining = 0
     cdef Cued cued
+    if habitat.modes > 1 or job.joining:
+        joining = choose(habitat, job, flock, row)
+    if not has_short_lists(job):
+        look_up_genes(flock)
     if hasty:
-        cued = decide(habitat, flock, sensing=True, hasty=True)
+        cued = decide(habitat, flock, row, sensing=True, hasty=True)
     elif job.sensing:
-        cued = decide(habitat, flock, sensing=True, hasty=False)
+        cued = decide(habitat, flock, row, sensing=True, hasty=False)
     else:
-        cued = decide(habitat, flock, sensing=False, hasty=False)
-    draw(flock)
+        cued = decide(habitat, flock, row, sensing=False, hasty=False)
+    draw(habitat, job, flock, t + 1)
     cdef uint64_t joined = 0
     if joining and herd.feeders:
         joined = join(habitat, herd, flock, joining, cued.all)
@@ -184,13 +209,11 @@ cdef void live(
             if eats_apart(habitat):
                 survey(habitat, flock)
             elif hasty and t < habitat.lifespan:
-                visit(habitat, flock, sensing=True, hasty=True, one_mode=True)
-            elif habitat.modes > 1:
-                visit(habitat, flock, sensing=True, hasty=False, one_mode=False)
+                visit(habitat, flock, sensing=True, hasty=True)
             elif job.sensing:
-                visit(habitat, flock, sensing=True, hasty=False, one_mode=True)
+                visit(habitat, flock, sensing=True, hasty=False)
             else:
-                visit(habitat, flock, sensing=False, hasty=False, one_mode=True)
+                visit(habitat, flock, sensing=False, hasty=False)
             look_ahead(habitat, flock, t)
             if herd.trail:
                 for k in range(flock.count):
@@ -198,11 +221,11 @@ cdef void live(
             if job.rows:
                 record(job, flock, habitat.lifespan, t)
             if t < habitat.lifespan:
-                update(habitat, job, herd, flock, hasty)
-            else:
-                tally(habitat, job, flock)
+                update(habitat, job, herd, flock, t, hasty)
     if job.end > habitat.lifespan:
-        wipe(habitat, herd, herd.trail != NULL)
+        count_and_wipe(habitat, herd)
+        for f in range(herd.flock_count):
+            tally(habitat, job, &herd.flocks[f])
 
 
 cdef Live entry = live

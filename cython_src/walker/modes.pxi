@@ -15,14 +15,15 @@ cdef void give_modes(const Habitat* habitat, const Job* job, Flock* flock, int k
 
 
 cdef inline void switch_modes(
-    const Habitat* habitat, Flock* flock, int64_t k, flags ended, words lot
+    const Habitat* habitat, Flock* flock, int64_t row, bint short_lists, int64_t k, flags ended,
+    words lot,
 ) noexcept nogil:
     """Switch where it is due, and make each lane's mode the one that holds `now`."""
-    cdef words fed = load_words(&flock.fed[k]) | load_words(&flock.found[k]) << 32
+    cdef words fed = load_words(&flock.fed[k]) | load_words(&flock.meal[k])
     cdef words odds = pick(is_zero(fed), load_words(&flock.now.chances[SWITCH][k]),
                            load_words(&flock.now.chances[SWITCH_AFTER_MEAL][k]))
     cdef words mode = one_more(ended & is_below(lot, odds), load_words(&flock.mode[k]))
-    cdef words genome = load_words(&flock.modes[0].genome[k])
+    cdef words lists = lists_of(flock, 0, row, short_lists, k)
     cdef words chances[CHANCES]
     cdef flags here
     cdef int64_t other, chance
@@ -34,33 +35,42 @@ cdef inline void switch_modes(
     for other in range(1, habitat.modes):
         here = is_zero(mode ^ all_words(other))
         store_words(&flock.spent[other][k], one_more(here, load_words(&flock.spent[other][k])))
-        genome = pick(here, load_words(&flock.modes[other].genome[k]), genome)
+        lists = pick(here, lists_of(flock, other, row, short_lists, k), lists)
         for chance in range(CHANCES):
             chances[chance] = pick(
                 here, load_words(&flock.modes[other].chances[chance][k]), chances[chance]
             )
-    store_words(&flock.now.genome[k], genome)
+    store_words(<void*>&flock.genes[0][row][k] if short_lists else &flock.now.genome[k], lists)
     for chance in range(CHANCES):
         store_words(&flock.now.chances[chance][k], chances[chance])
 
 
-cdef uint64_t choose(const Habitat* habitat, Flock* flock) noexcept nogil:
+cdef inline words lists_of(
+    Flock* flock, int64_t mode, int64_t row, bint short_lists, int64_t k
+) noexcept nogil:
+    """The addresses of a mode's lists, or the genes that have been drawn from short ones."""
+    if short_lists:
+        return load_words(&flock.genes[mode][row][k])
+    return load_words(&flock.modes[mode].genome[k])
+
+
+cdef uint64_t choose(
+    const Habitat* habitat, const Job* job, Flock* flock, int64_t row
+) noexcept nogil:
     """Settle the mode of each coming decision. Returns the agents that try to join."""
     cdef uint64_t joining = 0
     cdef int64_t count = flock.count, k
-    cdef words word, blanks
-    cdef flags ended
-    cdef words kept = kept_by_meals(habitat)
+    cdef words word
+    cdef flags ended, stops = bit_flags(-<uint64_t>habitat.stop_on_encounter)
+    cdef bint short_lists = has_short_lists(job)
     for k from 0 <= k < count by LANES:
         word = draw_words(&flock.choices[k])
-        blanks = blanks_in(load_words(&flock.found[k]))
-        ended = is_zero((load_words(&flock.segment[k]) & (blanks | kept)) << 32)
+        ended = have_ended(
+            load_words(&flock.segment[k]), is_zero(load_words(&flock.meal[k])), stops
+        )
         if habitat.modes > 1:
-            switch_modes(habitat, flock, k, ended, word >> 32)
+            switch_modes(habitat, flock, row, short_lists, k, ended, word >> 32)
         joining |= flag_bits(
             ended & is_below(word & LOW, load_words(&flock.now.chances[JOIN][k]))
         ) << k
-    if habitat.modes > 1:
-        for k in range(count):
-            look_up_genes(flock.now.genome[k], flock, k)
     return joining

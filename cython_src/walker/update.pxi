@@ -10,35 +10,6 @@ ctypedef struct Cued:
     uint64_t unsettled            # those with no resource less than 4 away
 
 
-cdef inline words draw_words(uint64_t* streams) noexcept nogil:
-    """`draw_word` in each lane."""
-    cdef words word = load_words(streams) + GOLDEN
-    store_words(streams, word)
-    word = (word ^ (word >> 30)) * MIX_1
-    word = (word ^ (word >> 27)) * MIX_2
-    return word ^ (word >> 31)
-
-
-cdef inline void draw(Flock* flock) noexcept nogil:
-    """Split one random word an agent into three loci and the lot for the cue."""
-    cdef words length = all_words(flock.length), word, step, speed, turn
-    cdef int64_t count = flock.count, k
-    for k from 0 <= k < count by LANES:
-        word = draw_words(&flock.decisions[k])
-        step = low_product(word >> 32, length)
-        speed = low_product(step, length)
-        turn = low_product(low_product(word, all_words(GOLDEN >> 32)), length)
-        store_words(&flock.loci[k], step >> 32 | (speed & ~LOW) + (length << 32))
-        store_words(&flock.branch[k], word & LOW | (turn & ~LOW) + (length << 33))
-
-
-cdef inline void look_up_genes(const int16_t* genome, Flock* flock, int64_t k) noexcept nogil:
-    cdef const uint16_t* genes = <const uint16_t*>genome
-    cdef uint64_t loci = flock.loci[k]
-    flock.genes[k] = genes[loci & LOW] | <uint64_t>genes[loci >> 32] << 32
-    flock.turn[k] = genes[flock.branch[k].second]
-
-
 cdef inline void fetch_strips(
     const uint8_t* food, const uint8_t* gone, int64_t stride, Flock* flock, int64_t k
 ) noexcept nogil:
@@ -48,7 +19,7 @@ cdef inline void fetch_strips(
 
 
 cdef inline void visit(
-    const Habitat* habitat, Flock* flock, bint sensing, bint hasty, bint one_mode
+    const Habitat* habitat, Flock* flock, bint sensing, bint hasty
 ) noexcept nogil:
     """Mark the endpoints of agents that do not eat apart, and fetch what a decision needs.
 
@@ -56,24 +27,18 @@ cdef inline void visit(
     a meal from the strips.
     """
     cdef const uint8_t* food = habitat.food
-    cdef const int16_t* genome = flock.now.genome[0]
     cdef uint8_t* seen = flock.seen[0]
-    cdef int64_t stride = habitat.stride, apart = habitat.plane_bytes, loci = TRAITS * flock.length
-    cdef uint64_t place, at, before, fresh
-    cdef int64_t k
+    cdef int64_t stride = habitat.stride, apart = habitat.plane_bytes, at, k
+    cdef uint8_t bit, before
     for k in range(flock.count):
         if sensing:
             fetch_strips(food, seen, stride, flock, k)
-        if one_mode:  # or else the mode must be settled first
-            look_up_genes(genome, flock, k)
-        place = load_word(&flock.place[k])
-        at = place & LOW
+        at, bit = flock.place[k].first, flock.place[k].second
         before = seen[at]
-        fresh = place >> 32 & ~before
-        store_word(&flock.found[k], fresh << 32 | (0 if hasty else fresh & food[at]))
-        seen[at] = before | fresh
+        if not hasty:
+            flock.meal[k] = bit & food[at] & ~before
+        seen[at] = before | bit
         seen += apart
-        genome += loci
 
 
 cdef inline void look_ahead(const Habitat* habitat, Flock* flock, int t) noexcept nogil:
@@ -94,13 +59,9 @@ cdef inline void look_ahead(const Habitat* habitat, Flock* flock, int t) noexcep
             prefetch(site + stride)
 
 
-cdef inline words kept_by_meals(const Habitat* habitat) noexcept nogil:
-    """The bits of a segment that a meal leaves."""
-    return all_words(~LOW if habitat.stop_on_encounter else ~0ULL)
-
-
-cdef inline words blanks_in(words found) noexcept nogil:
-    return as_words(rows_equal(as_rows(found), all_rows(0)))
+cdef inline flags have_ended(words segment, flags blank, flags stops) noexcept nogil:
+    """The segments that are used up, or that a meal `stops`."""
+    return is_zero(segment << 32) | stops & ~blank
 
 
 cdef inline words block_around(Flock* flock, int64_t k) noexcept nogil:
@@ -126,27 +87,26 @@ cdef inline words nearest_in_block(const CloseRings* rings, words block) noexcep
 
 
 cdef inline Cued decide(
-    const Habitat* habitat, Flock* flock, bint sensing, bint hasty
+    const Habitat* habitat, Flock* flock, int64_t row, bint sensing, bint hasty
 ) noexcept nogil:
     """Begin a segment wherever one has ended, and aim it by a turn or at a close resource."""
     cdef CloseRings rings = habitat.close_rings
-    cdef words turns = all_words(<uintptr_t>habitat.turns), found, block, blanks, segment, aim, ties
+    cdef words turns = all_words(<uintptr_t>habitat.turns), block, segment, genes, aim, ties
     cdef uint64_t following = 0, empty = 0
     cdef int64_t count = flock.count, k
-    cdef flags ended, cued
-    cdef words kept = kept_by_meals(habitat)
+    cdef flags blank, ended, cued, stops = bit_flags(-<uint64_t>habitat.stop_on_encounter)
     for k from 0 <= k < count by LANES:
-        found, block = load_words(&flock.found[k]), block_around(flock, k)
-        blanks = blanks_in(found | block >> CENTRE & 1 if hasty else found)
-        store_rows(&flock.blanks[k], load_rows(&flock.blanks[k]) - as_rows(blanks))
-        segment = load_words(&flock.segment[k]) & (blanks | kept)
-        ended = is_zero(segment << 32)
-        store_words(&flock.segment[k], pick(ended, load_words(&flock.genes[k]), segment))
+        block, genes = block_around(flock, k), load_words(&flock.genes[0][row][k])
+        blank = is_zero(block & (1ULL << CENTRE) if hasty else load_words(&flock.meal[k]))
+        store_words(&flock.blanks[k], one_more(blank, load_words(&flock.blanks[k])))
+        segment = load_words(&flock.segment[k])
+        ended = have_ended(segment, blank, stops)
+        store_words(&flock.segment[k], pick(ended, genes & 0xFFFFFFFFFFFFULL, segment))
         # Within a segment the aim is turn 0, which changes no bit of a heading.
-        aim = pick(ended, load_words(&flock.turn[k]), all_words(0))
+        aim = pick(ended, genes >> 48, all_words(0))
         if sensing:
             cued = ended & is_below(
-                load_words(&flock.branch[k]) & LOW, load_words(&flock.now.chances[CUE][k])
+                load_words(&flock.branch[row][k]) & LOW, load_words(&flock.now.chances[CUE][k])
             )
             store_words(&flock.cues[k], one_more(cued, load_words(&flock.cues[k])))
             ties = nearest_in_block(&rings, block)

@@ -12,11 +12,16 @@ from flock cimport (
 from habitat cimport Habitat
 from sharing cimport CrewState, share, state_of
 
-FLOCK_AGENTS = FLOCK
-FLOCK_BYTES = sizeof(Flock)
-
 cdef extern from "<sys/mman.h>":
     """
+    #include <unistd.h>
+    static long first_cache_bytes(void) {
+    #ifdef _SC_LEVEL1_DCACHE_SIZE
+        return sysconf(_SC_LEVEL1_DCACHE_SIZE);
+    #else
+        return 0;
+    #endif
+    }
     /* The memory holds only zeros, so the system may drop its pages. */
     static void renew_as_huge_pages(void *memory, size_t bytes) {
     #ifdef MADV_HUGEPAGE
@@ -27,7 +32,12 @@ cdef extern from "<sys/mman.h>":
     #endif
     }
     """
+    long first_cache_bytes()
     void renew_as_huge_pages(void*, size_t)
+
+# More agents together hide more latency, for as long as their neighbourhoods fit the L1 cache.
+FLOCK_AGENTS = FLOCK if first_cache_bytes() > 2**15 else 24
+FLOCK_BYTES = sizeof(Flock)
 
 ctypedef struct Shared:
     Live live
@@ -206,7 +216,7 @@ cdef class Walker:
         # Equal herds, the same number for each member.
         shared.items = min((groups + at_once - 1) // at_once * self.members, groups)
         shared.unit = habitat.group_size
-        if self.members == 1 and self.groups == FLOCK:  # with no one to keep up with, fill vectors
-            shared.unit = MOST_ROWS // 2
+        if self.members == 1 and habitat.group_size == 1 and self.groups % (MOST_ROWS // 2) == 0:
+            shared.unit = MOST_ROWS // 2  # with no one to keep up with, fill vectors
         with nogil:
             share(self.crew, live_herd, &shared, shared.items)
