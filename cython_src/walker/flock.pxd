@@ -77,7 +77,8 @@ ctypedef struct Flock:
     uint64_t mode[FLOCK]
     uint64_t spent[MOST_MODES][FLOCK]  # updates in each mode but the first
     Mode modes[MOST_MODES]
-    int32_t shows_until[FLOCK]    # the first endpoint after which its last meal does not show
+    uint8_t group[FLOCK]          # its place among those of the herd
+    uint64_t shows_until[FLOCK]   # the first endpoint after which its last meal does not show
 
 # The agents whose meals show, in bins: one for each group, or else bands of x of one large group.
 ctypedef struct Feeders:

@@ -65,22 +65,28 @@ cdef inline void survey(const Habitat* habitat, Flock* flock) noexcept nogil:
 
 cdef void list_feeders(const Habitat* habitat, Herd* herd, int t) noexcept nogil:
     cdef int32_t* sites = herd.listed.sites
-    cdef int32_t* group_end = herd.listed.before + 1
-    cdef int size = habitat.group_size, until = t + habitat.join_memory, count = 0, place = 0, shows
+    cdef int size = habitat.group_size, count = 0, group
+    cdef words until = all_words(t + habitat.join_memory), shows
+    cdef uint64_t feeding = 0, left
     cdef Flock* flock
     cdef int64_t f, k
     for f in range(herd.flock_count):
-        flock = &herd.flocks[f]
-        for k in range(flock.count):
-            shows = max(flock.shows_until[k], until & -(flock.meal[k] != 0))
-            flock.shows_until[k] = shows
+        flock, feeding = &herd.flocks[f], 0
+        for k from 0 <= k < flock.count by LANES:
+            shows = pick(is_zero(load_words(&flock.meal[k])), load_words(&flock.shows_until[k]),
+                         until)
+            store_words(&flock.shows_until[k], shows)
+            feeding |= flag_bits(is_below(all_words(t), shows)) << k
+        left = feeding
+        while left:
+            k = take_lowest(&left)
             sites[count] = flock.site[k].first << 16 | flock.site[k].second
-            count += t < shows
-            place += 1
-            if place == size:
-                group_end[0] = count
-                group_end += 1
-                place = 0
+            count += 1
+    group = 1
+    while group * size < herd.count:  # several groups are in one flock
+        herd.listed.before[group] = count_bits(feeding & (1ULL << group * size) - 1)
+        group += 1
+    herd.listed.before[group] = count
     herd.feeders = count
     if count > FEW_FEEDERS:
         band_feeders(habitat, herd, count)
@@ -168,15 +174,14 @@ cdef uint64_t join(
     cdef uint64_t joined = 0, left
     cdef int32_t chosen[FLOCK]
     cdef Mates mates
-    cdef int k, group = 0, square, site
+    cdef int k, group, square, site
     while joining:
         k = take_lowest(&joining)
         mates.square, mates.rank = all_rows(NOTHING), all_rows(0)
         if herd.feeders > FEW_FEEDERS:
             look_at_bands(habitat, herd, flock.site[k], &mates)
         else:
-            if herd.count > habitat.group_size:
-                group = k // habitat.group_size
+            group = flock.group[k]
             look_at_feeders(habitat, &herd.listed, group, group, flock.site[k], &mates, True)
         square = least(mates.square)
         chosen[k] = least(mates.rank | ~rows_equal(mates.square, all_rows(square)))

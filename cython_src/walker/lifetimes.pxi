@@ -109,6 +109,7 @@ cdef void set_out(
     for member in range(count):
         flock, k = &herd.flocks[member // FLOCK], member % FLOCK
         flock.count += 1
+        flock.group[k] = member // habitat.group_size
         flock.first = first + member - k
         flock.seen[k] = flock.gone[k] = herd.planes + member * habitat.plane_bytes + habitat.origin
         if eats_apart(habitat):

@@ -15,8 +15,7 @@ cdef void give_modes(const Habitat* habitat, const Job* job, Flock* flock, int k
 
 
 cdef inline void switch_modes(
-    const Habitat* habitat, Flock* flock, int64_t row, bint short_lists, int64_t k, flags ended,
-    words lot,
+    Flock* flock, int modes, int64_t row, bint short_lists, int64_t k, flags ended, words lot
 ) noexcept nogil:
     """Switch where it is due, and make each lane's mode the one that holds `now`."""
     cdef words fed = load_words(&flock.fed[k]) | load_words(&flock.meal[k])
@@ -27,12 +26,12 @@ cdef inline void switch_modes(
     cdef words chances[CHANCES]
     cdef flags here
     cdef int64_t other, chance
-    mode = pick(is_below(mode, all_words(habitat.modes)), mode, all_words(0))
+    mode = pick(is_below(mode, all_words(modes)), mode, all_words(0))
     store_words(&flock.mode[k], mode)
     store_words(&flock.fed[k], pick(ended, all_words(0), fed))
     for chance in range(CHANCES):
         chances[chance] = load_words(&flock.modes[0].chances[chance][k])
-    for other in range(1, habitat.modes):
+    for other in range(1, modes):
         here = is_zero(mode ^ all_words(other))
         store_words(&flock.spent[other][k], one_more(here, load_words(&flock.spent[other][k])))
         lists = pick(here, lists_of(flock, other, row, short_lists, k), lists)
@@ -63,13 +62,16 @@ cdef uint64_t choose(
     cdef words word
     cdef flags ended, stops = bit_flags(-<uint64_t>habitat.stop_on_encounter)
     cdef bint short_lists = has_short_lists(job)
+    cdef int modes = habitat.modes
     for k from 0 <= k < count by LANES:
         word = draw_words(&flock.choices[k])
         ended = have_ended(
             load_words(&flock.segment[k]), is_zero(load_words(&flock.meal[k])), stops
         )
-        if habitat.modes > 1:
-            switch_modes(habitat, flock, row, short_lists, k, ended, word >> 32)
+        if modes == 2:  # as a constant
+            switch_modes(flock, 2, row, short_lists, k, ended, word >> 32)
+        elif modes > 2:
+            switch_modes(flock, modes, row, short_lists, k, ended, word >> 32)
         joining |= flag_bits(
             ended & is_below(word & LOW, load_words(&flock.now.chances[JOIN][k]))
         ) << k
