@@ -10,13 +10,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from timing import cpu_seconds, print_machine, print_ratio
 
 import evofor
 
+Timed = Callable[[], float]
 OURS = [sys.executable, "-m", "evofor"]
 SWEEP = """
 replicates = 10
@@ -49,24 +55,43 @@ def timed(*command: object) -> tuple[float, int]:
     return usage.ru_utime + usage.ru_stime, lines
 
 
+def report_seconds(runs: Path, command: list[str], *flags: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        return timed(*command, "report", runs, "-o", folder, "--workers=1", *flags)[0]
+
+
+def beside(other: Timed, contenders: dict[str, Timed]) -> dict[str, float]:
+    """Mean seconds. The contenders take turns on one core for as long as `other` takes on another.
+
+    So all of them meet the same load on the machine, although they are too slow to repeat often.
+    """
+    times = defaultdict(list)
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(other)
+        while not (times and running.done()):
+            for name, run in contenders.items():
+                times[name].append(run())
+    return {name: fmean(each) for name, each in times.items()} | {"other": running.result()}
+
+
 def sweep(folder: Path, against: str | None) -> None:
-    runs, commands = folder / "runs", {"now": OURS} | ({"release 1": [against]} if against else {})
+    runs, other = folder / "runs", [against] if against else OURS
     (folder / "sweep.toml").write_text(SWEEP)
-    timed(*commands.get("release 1", OURS), "campaign", "run", folder / "sweep.toml", "-o", runs)
+    timed(*other, "campaign", "run", folder / "sweep.toml", "-o", runs)
     print("1,000 runs in 100 conditions")
     began = time.perf_counter()
     timed(*OURS, "table", runs, "-o", folder / "runs.csv")
     print_ratio("table, wall seconds on all cores", time.perf_counter() - began, at_most=5)
-    seconds = {}
-    for name, command in commands.items():
-        seconds[name], _ = timed(*command, "report", runs, "-o", folder / name, "--workers=1")
-        files = sum(path.is_file() for path in (folder / name).rglob("*"))
-        _, lines = timed(*command, "classify", runs, "--workers=1")
-        print(f"  {name}: report {seconds[name]:.1f} s, {files:,} files; classify {lines:,} lines")
-    plain, _ = timed(*OURS, "report", runs, "-o", folder / "plain", "--workers=1", "--identify=0")
-    print(f"  now, with --identify 0: report {plain:.1f} s")
+    report = partial(report_seconds, runs)
+    contenders = {
+        "now": partial(report, OURS),
+        "no identify": partial(report, OURS, "--identify=0"),
+    }
+    seconds = beside(partial(report, other), contenders)
+    print(f"  report: {seconds['now']:.1f} s, and {seconds['no identify']:.1f} s with --identify 0")
+    print(f"  classify: {timed(*OURS, 'classify', runs)[1]:,} lines")
     if against:
-        print_ratio("report, release 1 over now", seconds["release 1"] / seconds["now"], at_least=3)
+        print_ratio("report, release 1 over now", seconds["other"] / seconds["now"], at_least=3)
 
 
 def records(folder: Path, generations: int) -> None:

@@ -66,7 +66,7 @@ RULES = {
     "regrowth": st.sampled_from([0, 0, 1, 2, 5, 25, 26]),
     "stop_on_encounter": st.booleans(),
     "wrap_sensing": st.booleans(),
-    "genome_length": st.sampled_from([1, 2, 30]),
+    "genome_length": st.sampled_from([1, 2, 30, 32, 33]),
     "mutations": st.just(0),
     "angle_bins": st.sampled_from([1, 6, 7, 36]),
     "seed": st.integers(0, 2**64 - 1),
@@ -86,8 +86,8 @@ def test_paths_agree_on_small_maps_under_every_rule(config, longest):
         evofor.Config,
         **RULES,
         modes=st.integers(1, 4),
-        population=st.just(30),
-        group_size=st.sampled_from([1, 2, 3, 5, 30]),
+        population=st.just(90),
+        group_size=st.sampled_from([1, 2, 3, 5, 18, 45]),
         join_radius=st.sampled_from([0, 1, 4, 16, 1000]),
         join_memory=st.sampled_from([1, 2, 10, 10**7]),
         max_step=st.sampled_from([0, 9, 32_767]),
@@ -95,7 +95,7 @@ def test_paths_agree_on_small_maps_under_every_rule(config, longest):
     longest=st.sampled_from([1, 3, 32_767]),
 )
 def test_paths_agree_with_modes_and_groups_under_every_rule(config, longest):
-    agents = 2 * config.group_size if config.group_size < 24 else config.group_size
+    agents = 2 * config.group_size if config.group_size < 40 else config.group_size
     genomes = random_genomes(config, agents, longest, config.seed)
     chances = random_chances(config, agents, config.seed)
     assert_agree(evofor.make_landscape(config), genomes, config, chances)

@@ -1,6 +1,7 @@
 """Two correlated walks that take turns: a hidden Markov model of gamma steps and Cauchy turns."""
 
 import math
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -129,13 +130,14 @@ def _likelier_rho(rho: float, cosines: Floats, members: Floats) -> float:
 
 def _gaits(seen: Floats, passages: Floats) -> tuple[Gait, Gait]:
     """One more step, of the mean kind, is spread over the passages, so that none is impossible."""
-    sums = (seen[:4] @ passages + seen[:4].sum(axis=1, keepdims=True) / passages.size).T.tolist()
-    return _gait(sums[0], sums[2], leaving=sums[1][0]), _gait(sums[3], sums[1], leaving=sums[2][0])
+    sums = seen[:4] @ passages
+    stays, starts, ends, goes_on = (sums.T + sums.sum(axis=1) / passages.size).tolist()
+    return _gait(stays, ends, leaving=starts[0]), _gait(goes_on, starts, leaving=ends[0])
 
 
 def _gait(staying: list[float], entering: list[float], leaving: float) -> Gait:
     """From the sums of the rows of `observe` over the steps that stay in it and that enter it."""
-    count, length, logged, cosine = (a + b for a, b in zip(staying, entering, strict=True))
+    count, length, logged, cosine = map(add, staying, entering)
     # Minka's approximation to the gamma law's likeliest shape, kept under about 50.
     spread = math.log(length / count) - logged / count + 0.01
     shape = (3 - spread + math.sqrt((spread - 3) ** 2 + 24 * spread)) / (12 * spread)
