@@ -29,8 +29,8 @@ from evofor.stats.method import (
 from evofor.stats.moments import Paths
 from evofor.stats.movements import STEPS, Depth
 from evofor.stats.phase_table import phase_table, require_room
-from evofor.stats.tasks import Work, classify_file, classify_tracks
 from evofor.stats.verdicts import Columns
+from evofor.stats.work import Work, classify_file, classify_tracks
 from evofor.store.reader import open_run
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor.errors import InputError
-from evofor.store import table as hdf5
+from evofor.store import result_table as hdf5
 from evofor.store.files import StrPath, replacing
 
 if TYPE_CHECKING:

@@ -162,7 +162,7 @@ def _require_same(
 
 def _segment_of(file: RunFile, start: int) -> Segment:
     """The next few megabytes of a finished run, from generation `start`."""
-    config, heredity, crew = file.config, Heredity(file.config), Crew(1)
+    config, heredity, crew = file.config, file.heredity, Crew(1)
     stop = min(start + max(2**24 // generation_bytes(config), 1), config.generations)
     rows, segment = slice(start, stop), {}
     for name, spec in file.layout.items():

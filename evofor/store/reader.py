@@ -132,8 +132,8 @@ class Run:
 
     def scores(self, generation: int = -1) -> Scores:
         """All that `evaluate` tells of a generation's agents, by living it again."""
-        genomes, chances = self.genomes(generation), self.chances(generation)
-        number = self._generation(generation)
+        population, number = self._population(generation), self._generation(generation)
+        genomes, chances = self._heredity.genomes(population), self._heredity.chances(population)
         return evaluate(self.landscape, genomes, self.config, generation=number, chances=chances)
 
     def statistics(self, start: int = 0, stop: int | None = None) -> Statistics:
@@ -229,8 +229,6 @@ class Run:
     def group_lives(self, generation: int = -1, agent: int | None = None) -> Lives:
         """The starts, steps, hits and modes of every member of `group(generation, agent)`."""
         members, number = self.group(generation, agent), self._generation(generation)
-        needed = 6 * len(members) * self.config.lifespan
-        require_memory(needed, f"{self.path}: a group's paths", "replay one agent at a time")
         return self._replay(self._members(number, members), [number], [members.start], whole=True)
 
     def summary(self) -> Summary:

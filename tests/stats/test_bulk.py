@@ -15,7 +15,7 @@ def track(name, xy, dt=1.0, problem=None):
 def test_rows_equal_single_classifications_however_the_work_is_cut(small_run, monkeypatch):
     whole = evofor.classify_many(small_run, last=20, workers=1).table
     monkeypatch.setattr("evofor.stats.bulk._TASK_POINTS", 30_000)
-    monkeypatch.setattr("evofor.stats.tasks._READ_POINTS", 600)
+    monkeypatch.setattr("evofor.stats.work._READ_POINTS", 600)
     seen = []
     cut = evofor.classify_many(small_run, last=20, workers=2, progress=lambda *n: seen.append(n))
     pd.testing.assert_frame_equal(cut.table, whole, check_exact=True)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from evofor.campaign.runs import Campaign, CampaignRun, replicates_of
-from evofor.campaign.spec.points import Point, read_points
+from evofor.campaign.spec.designs import Point, read_points
 from evofor.config import KEYS, Config, anchor_landscape, canonical_key, check_value
 from evofor.errors import InputError, suggestion
 from evofor.keys import read_keys, written_count

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from evofor import __version__
 from evofor.results.pool import Pool, attempt
-from evofor.stats.tasks import VERSIONS
+from evofor.stats.work import VERSIONS
 from evofor.store.files import storage_errors, write_atomically
 
 CACHE_VERSION = 5  # raised whenever a measurement's content changes

@@ -24,9 +24,9 @@ from evofor.stats.identification import answer
 from evofor.stats.method import VERDICTS, HowMany, Method, spaced, to_identify
 from evofor.stats.movements import COUNTS, Depth, counts_of, phase_cells, prevailing
 from evofor.stats.plateau import plateau_generation, step_divergence
-from evofor.stats.tasks import Work, classify_generations
 from evofor.stats.verdicts import Columns
 from evofor.stats.waiting import tail_ratio
+from evofor.stats.work import Work, classify_generations
 from evofor.store.reader import Run, open_run
 
 T = TypeVar("T")
