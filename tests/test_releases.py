@@ -37,6 +37,14 @@ RULES = [
     {"move_cost": 0.3, "resource_gain": 7},
     {"genome_length": 7, "angle_bins": 5, "mutations": 3, "mutation_sigma": 9},
     {"elite_fraction": 0.5, "seed": 2**64 - 1},
+    {"landscape": "patches:4", "fitness": "intake"},
+    {"fitness": "sqrt(eaten) / (1 + min(distance, cues))"},
+    {"modes": 2, "evolve_cue": True, "cue_radius": 2},
+    {"modes": 4, "max_step": 9, "max_speed": 4},
+    {"population": 12, "group_size": 4, "p_join": 0.4, "join_radius": 9, "join_memory": 3},
+    {"population": 12, "group_size": 6, "evolve_join": True, "modes": 2, "regrowth": 7},
+    {"record": "best"},
+    {"record": "best", "population": 12, "group_size": 3, "modes": 2},
 ]
 
 
@@ -118,6 +126,8 @@ def results(folder):
         "summary": outcome.summary,
         "best_paths": paths,
         "classify.curves": fit.curves,
+        "identify": evofor.identify(walk),
+        "run_table": evofor.run_table(folder / "run.h5"),
         "classify_many": evofor.classify_many(folder / "run.h5", tracks, workers=1),
         "load_campaign": campaign,
         "load_campaign.runs": campaign.runs[0],
@@ -127,7 +137,8 @@ def results(folder):
 
 def columns(found):
     table = found["classify_many"].table
-    return {"table": list(table.columns), "summary": list(evofor.summarise(table).columns)}
+    tables = {"table": table, "summary": evofor.summarise(table), "runs": found["run_table"]}
+    return {name: list(each.columns) for name, each in tables.items()}
 
 
 def campaign_runs():
