@@ -170,7 +170,7 @@ cdef inline void update(
     cdef uint64_t joining = 0
     cdef Cued cued
     if habitat.modes > 1 or job.joining:
-        joining = choose(habitat, job, flock, row)
+        joining = choose(habitat, job, flock, row, hasty)
     if not has_short_lists(job):
         look_up_genes(flock)
     if hasty:
@@ -194,8 +194,8 @@ cdef void live(
     """Take a herd through the job's endpoints, and the update that follows each."""
     cdef Flock* flock
     cdef int t, f, k
-    # Only `decide` asks what a lone forager of one mode has eaten, unless its path is recorded.
-    cdef bint hasty = job.sensing and not (eats_apart(habitat) or habitat.modes > 1 or job.rows)
+    # Only the vector passes ask what a lone forager has eaten, unless its path is recorded.
+    cdef bint hasty = job.sensing and not (eats_apart(habitat) or job.rows)
     if job.begin == 0:
         set_out(habitat, job, herd, first, count)
     for t in range(job.begin, job.end):

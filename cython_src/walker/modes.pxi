@@ -54,7 +54,7 @@ cdef inline words lists_of(
 
 
 cdef uint64_t choose(
-    const Habitat* habitat, const Job* job, Flock* flock, int64_t row
+    const Habitat* habitat, const Job* job, Flock* flock, int64_t row, bint hasty
 ) noexcept nogil:
     """Settle the mode of each coming decision. Returns the agents that try to join."""
     cdef uint64_t joining = 0
@@ -65,6 +65,8 @@ cdef uint64_t choose(
     cdef int modes = habitat.modes
     for k from 0 <= k < count by LANES:
         word = draw_words(&flock.choices[k])
+        if hasty:
+            store_words(&flock.meal[k], block_around(flock, k) & (1ULL << CENTRE))
         ended = have_ended(
             load_words(&flock.segment[k]), is_zero(load_words(&flock.meal[k])), stops
         )
