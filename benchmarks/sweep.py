@@ -11,7 +11,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -60,12 +60,12 @@ def report_seconds(runs: Path, command: list[str], *flags: str) -> float:
         return timed(*command, "report", runs, "-o", folder, "--workers=1", *flags)[0]
 
 
-def beside(other: Timed, contenders: dict[str, Timed]) -> dict[str, float]:
+def beside(other: Timed, contenders: Mapping[str, Timed]) -> dict[str, float]:
     """Mean seconds. The contenders take turns on one core for as long as `other` takes on another.
 
     So all of them meet the same load on the machine, although they are too slow to repeat often.
     """
-    times = defaultdict(list)
+    times: dict[str, list[float]] = defaultdict(list)
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(other)
         while not (times and running.done()):
