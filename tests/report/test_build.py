@@ -41,7 +41,7 @@ def test_a_campaign_gives_one_page_and_every_figure_and_table_as_files(campaign,
     assert result.stdout == f"{tmp_path / 'index.html'}\n"
 
     figures = "scores landscapes evolution moments stabilisation survival bound trapped validation"
-    figures += " across_size across_size_steps across_size_traits movement phases evidence"
+    figures += " across_size across_size_steps across_size_traits movement evidence"
     tables = "model_comparison occupancy replays waiting_times waiting_times_across_sizes runs"
     tables += " validation_verdicts validation_recovery movement"
     files = {f"figures/{name}.{kind}" for name in figures.split() for kind in ("png", "pdf")}
@@ -49,7 +49,7 @@ def test_a_campaign_gives_one_page_and_every_figure_and_table_as_files(campaign,
     page = Page(tmp_path / "index.html")
     assert set(page.values("href")) - {f"#{name}" for name in page.values("id")} == files
     assert all((tmp_path / name).stat().st_size for name in files)
-    assert [source[:11] for source in page.values("src")] == ["data:image/"] * 15
+    assert [source[:11] for source in page.values("src")] == ["data:image/"] * 14
     assert "Evolved runs: 7, of which 1 trapped." in "".join(page.texts)
     with Image.open(tmp_path / "figures/landscapes.png") as picture:
         assert {(0xCC, 0x79, 0xA7), (0x00, 0x9E, 0x73)} <= {c for _, c in picture.getcolors(2**24)}

@@ -32,9 +32,9 @@ PHASE_WORDS = (
     "at which the fast and the slow phase end."
 )
 _PATH_NOT_GENES = (
-    "The movement describes a path, not the genes behind it. A forager with one mode can show two "
-    "phases, as when it mixes slow and fast steps that each take many updates; and one with two "
-    "modes shows none if it leaves one of them at once."
+    "The movement describes a path, not the genes behind it. A forager with two modes shows no "
+    "phases if the modes are alike, or if it leaves one of them at once. One that has hardly "
+    "evolved mixes jumps with slow crawls, which is “other”."
 )
 _HOW_TO_READ = (
     "From the left: the path, from its black dot; its spread, the mean square displacement, "
