@@ -57,7 +57,10 @@ def timed(*command: object) -> tuple[float, int]:
 
 def report_seconds(runs: Path, command: list[str], *flags: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        return timed(*command, "report", runs, "-o", folder, "--workers=1", *flags)[0]
+        seconds, _ = timed(*command, "report", runs, "-o", folder, "--workers=1", *flags)
+        files = sum(path.is_file() for path in Path(folder).rglob("*"))
+    print(f"  {' '.join([*command, *flags])}: {files:,} files")
+    return seconds
 
 
 def beside(other: Timed, contenders: Mapping[str, Timed]) -> dict[str, float]:

@@ -36,7 +36,6 @@ typedef uint64_t loose_word __attribute__((aligned(1), may_alias));
 #define load_reals(p) (*(const reals *)(p))
 #define load_words(p) (*(const words *)(p))
 #define load_rows(p) (*(const rows *)(p))
-#define store_word(p, value) (*(loose_word *)(p) = (value))
 #define store_words(p, v) (*(words *)(p) = (v))
 #define store_rows(p, v) (*(rows *)(p) = (v))
 #define store_heading(p, cos, sin) (*(real_pair *)(p) = (real_pair){cos, sin})

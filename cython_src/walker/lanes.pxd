@@ -19,7 +19,6 @@ cdef extern from "lanes.h" nogil:
     reals every_other_pair(const void**)
     reals firsts(reals, reals)
     reals seconds(reals, reals)
-    void store_word(void*, uint64_t)
     void store_words(void*, words)
     void store_rows(void*, rows)
     void store_heading(void*, double, double)

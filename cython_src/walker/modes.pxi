@@ -60,7 +60,7 @@ cdef uint64_t choose(
     cdef uint64_t joining = 0
     cdef int64_t count = flock.count, k
     cdef words word
-    cdef flags ended, stops = bit_flags(-<uint64_t>habitat.stop_on_encounter)
+    cdef flags ended, stops = meals_stop(habitat)
     cdef bint short_lists = has_short_lists(job)
     cdef int modes = habitat.modes
     for k from 0 <= k < count by LANES:

@@ -23,8 +23,8 @@ cdef inline void visit(
 ) noexcept nogil:
     """Mark the endpoints of agents that do not eat apart, and fetch what a decision needs.
 
-    The number of loads and stores bounds this pass, so a `hasty` one leaves it to `decide` to tell
-    a meal from the strips.
+    The number of loads and stores bounds this pass, so a `hasty` one leaves it to the vector passes
+    to tell a meal from the strips.
     """
     cdef const uint8_t* food = habitat.food
     cdef uint8_t* seen = flock.seen[0]
@@ -57,6 +57,10 @@ cdef inline void look_ahead(const Habitat* habitat, Flock* flock, int t) noexcep
             prefetch(site - stride)
             prefetch(site)
             prefetch(site + stride)
+
+
+cdef inline flags meals_stop(const Habitat* habitat) noexcept nogil:
+    return bit_flags(-<uint64_t>habitat.stop_on_encounter)
 
 
 cdef inline flags have_ended(words segment, flags blank, flags stops) noexcept nogil:
@@ -94,7 +98,7 @@ cdef inline Cued decide(
     cdef words turns = all_words(<uintptr_t>habitat.turns), block, segment, genes, aim, ties
     cdef uint64_t following = 0, empty = 0
     cdef int64_t count = flock.count, k
-    cdef flags blank, ended, cued, stops = bit_flags(-<uint64_t>habitat.stop_on_encounter)
+    cdef flags blank, ended, cued, stops = meals_stop(habitat)
     for k from 0 <= k < count by LANES:
         block, genes = block_around(flock, k), load_words(&flock.genes[0][row][k])
         blank = is_zero(block & (1ULL << CENTRE) if hasty else load_words(&flock.meal[k]))

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,9 +40,7 @@ def animals(measure, tmp_path_factory):
 
 def test_the_page_opens_with_the_movement_and_tabulates_two_phases(animals):
     first, tables, _ = parts(animals)
-    diffusing = (tables["tracks"]["movement"] == "brownian").sum()
-    assert diffusing >= 5 and first.startswith(f"Of 10 tracks, {diffusing} are “brownian”")
-    assert "1 is “two-phase”" in first
+    assert first.startswith("Of 10 tracks, 6 are “brownian”") and "1 is “two-phase”" in first
     (row,) = tables["phases"].to_dict("records")
     expected = evofor.identify(SEARCH).intervals["speed"]
     assert (row["phase_speed_low"], row["phase_speed_high"]) == pytest.approx(expected)
@@ -57,8 +57,12 @@ def test_each_step_of_a_track_has_its_phases_colour(animals):
 def test_the_evidence_of_every_answer_is_drawn_before_a_second_of_one(animals):
     axes = parts(animals)[2]["tracks_1_evidence"].draw().axes
     titles = [row.get_title("left").split(",")[0] for row in axes[::5]]
-    assert titles[:2] == ["walk0: brownian", "search: two-phase"]
-    assert titles[2].endswith("undecided") and titles[3] == "walk1: brownian"
+    assert titles[:4] == [
+        "walk0: brownian",
+        "search: two-phase",
+        "walk5: undecided",
+        "walk1: brownian",
+    ]
     np.testing.assert_allclose(
         axes[6].lines[0].get_ydata(), evofor.identify(SEARCH).evidence.spread
     )
@@ -87,9 +91,8 @@ def test_identifying_none_is_measured_anew_and_leaves_no_section(small_run, meas
 
 
 def test_a_run_has_the_parameters_of_its_latest_two_phase_path(measure, tmp_path):
-    keys = {"landscape": "patches:7", "density": 0.04, "cue_radius": 2, "fitness": "intake"}
-    config = evofor.Config(**keys, size=300, lifespan=2000, generations=400, modes=2, max_step=40)
-    evofor.evolve(config.replace(evolve_cue=True, record="best"), tmp_path / "run.h5", workers=1)
+    example = Path(__file__).parents[3] / "examples/patchy.toml"
+    evofor.evolve(evofor.Config.from_toml(example, modes=2), tmp_path / "run.h5", workers=1)
     _, tables, figures = parts(measure([tmp_path / "run.h5"], tmp_path / "cache"))
     colours = {line.get_color() for line in figures["phases"].draw().axes[0].lines}
     assert set(PHASE_COLOURS.values()) <= colours
