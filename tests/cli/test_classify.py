@@ -1,6 +1,7 @@
 import gzip
 import re
 import shutil
+import time
 
 import h5py
 import numpy as np
@@ -107,6 +108,13 @@ def test_a_table_in_the_input_folder_is_not_read_back(name, lab_file, classify, 
     first = classify(tmp_path, "-o", tmp_path / name), (tmp_path / name).read_bytes()
     assert first[0][0] == 0 and "more.CSV.gz" in first[0][1]
     assert (classify(tmp_path, "-o", tmp_path / name), (tmp_path / name).read_bytes()) == first
+
+
+def test_an_hdf5_table_has_the_same_bytes_a_second_later(lab_file, classify, tmp_path):
+    classify(lab_file[0], "-o", tmp_path / "first.h5")
+    time.sleep(1)  # HDF5's time stamps count whole seconds
+    classify(lab_file[0], "-o", tmp_path / "second.h5")
+    assert (tmp_path / "first.h5").read_bytes() == (tmp_path / "second.h5").read_bytes()
 
 
 def test_no_input_and_no_run_file_is_overwritten(lab_file, small_run, classify, tmp_path):
