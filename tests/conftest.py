@@ -3,6 +3,7 @@
 import ctypes.util
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -19,6 +20,12 @@ import evofor
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("UCX_NET_DEVICES", "lo")
 COMMAND = [sys.executable, "-m", "evofor"]
+
+# Under nohup, or as a script's background job, these are ignored, and every child inherits that.
+# A signal that has a handler reaches a child as in a terminal.
+for number in (signal.SIGHUP, signal.SIGINT):
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, lambda *_: None)
 
 
 @pytest.hookimpl(wrapper=True)
