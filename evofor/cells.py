@@ -46,6 +46,12 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or is_moment(cell)
 
 
+def carried_on(cells: list[str]) -> list[str]:
+    """Each empty cell as the last one that was not. A spreadsheet writes merged cells once."""
+    last = ""
+    return [last := cell.strip() or last for cell in cells]
+
+
 def _signed(cell: str) -> str:
     """The cell in plain characters, with a minus in front for (1.5) and 1.5-."""
     cell = unicodedata.normalize("NFKC", cell).strip().replace("−", "-")

@@ -64,6 +64,13 @@ def _names(line: str, separator: str) -> list[str]:
     return [name.strip() for name in split_cells(line, separator)]
 
 
+def numbers_columns(row: list[str], others: list[list[str]]) -> bool:
+    """Whether a row is the 0, 1, … that pandas writes over columns without names."""
+    corner = row[0] == ""
+    fractions = any("." in cell for other in others for cell in other)
+    return row[corner:] == [str(j) for j in range(len(row) - corner)] and (corner or fractions)
+
+
 def find_separator(lines: list[str], is_header: HeaderTest | None = None) -> str:
     """The separator that some lines of a table state, or that explains them best.
 
@@ -101,23 +108,30 @@ def _explained(rows: list[list[str]], separator: str) -> float:
 
 
 def read_sheet(
-    path: str | os.PathLike[str], limit: int, is_header: HeaderTest | None = None
+    path: str | os.PathLike[str],
+    limit: int,
+    is_header: HeaderTest | None = None,
+    is_text: Callable[[str], bool] | None = None,
 ) -> Sheet:
     """Read a table of at most `limit` bytes, with its numbers spelled as Python spells them.
 
     The header is the first of the widest rows that `is_header` knows, or a comment above the
     rows that it knows, or else the first row. Titles above it, comments, and
-    empty rows and columns are left out.
+    empty rows and columns are left out. If the first heading `is_text`, a line with a cell for each
+    heading is a row, even if it starts as a comment does.
     """
     text = decode(read_bytes(path, limit))
     try:
-        return parse_sheet(text, is_header)
+        return parse_sheet(text, is_header, None, is_text)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
 def parse_sheet(
-    text: str, is_header: HeaderTest | None, headings: list[str] | None = None
+    text: str,
+    is_header: HeaderTest | None,
+    headings: list[str] | None = None,
+    is_text: Callable[[str], bool] | None = None,
 ) -> Sheet:
     """As `read_sheet`, for a text. `headings` are for one that has none."""
     top = [line for line in text.split("\n", _SAMPLE)[:_SAMPLE] if line.strip()]
@@ -129,11 +143,25 @@ def parse_sheet(
         above = enumerate(text.split("\n", rows[0].line)[: rows[0].line - 1], 1)
         comments = [Row(n, header_cells(line, separator, len(rows[0].cells))) for n, line in above]
         rows[:0] = [row for row in comments if is_header(row.cells)][-1:]
-    return _sheet(rows, separator, is_header)
+    if not rows:
+        raise InputError("the file is empty")
+    known = [row for row in rows[:_SAMPLE] if is_header and is_header(row.cells)]
+    header = max(known, key=lambda row: sum(map(bool, row.cells)), default=rows[0])
+    if is_text and is_text(header.cells[0]):
+        rows = list(_rows(text, separator, header))
+    return _sheet(header, rows, separator)
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    lines = ["" if is_comment(line) else line for line in text.split("\n")]
+def _rows(text: str, separator: str, header: Row | None = None) -> Iterator[Row]:
+    """Without comments, but for those below `header` that are as wide as it."""
+
+    def is_row(number: int, line: str) -> bool:
+        if header is None or number <= header.line:
+            return False
+        return len(row := split_cells(line, separator)) == len(header.cells) and any(row[1:])
+
+    numbered = enumerate(text.split("\n"), 1)
+    lines = ["" if is_comment(line) and not is_row(n, line) else line for n, line in numbered]
     if separator == " ":
         lines = [" ".join(line.split()) for line in lines]
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
@@ -149,11 +177,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         raise InputError(f"line {number}: {OPEN_QUOTE}") from None
 
 
-def _sheet(rows: list[Row], separator: str, is_header: HeaderTest | None) -> Sheet:
-    if not rows:
-        raise InputError("the file is empty")
-    known = [row for row in rows[:_SAMPLE] if is_header and is_header(row.cells)]
-    header = max(known, key=lambda row: sum(map(bool, row.cells)), default=rows[0])
+def _sheet(header: Row, rows: list[Row], separator: str) -> Sheet:
     width = len(header.cells)
     body = [row for row in rows if row.line > header.line and row.cells != header.cells]
     for row in body:

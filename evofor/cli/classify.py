@@ -7,7 +7,7 @@ from itertools import combinations
 from pathlib import Path
 
 from evofor.cli.classify_summary import summary_lines
-from evofor.cli.method_flags import add_method_arguments, chosen_method
+from evofor.cli.method_flags import add_method_arguments, chosen_method, warn_of_idle_flags
 from evofor.cli.omissions import print_omissions
 from evofor.cli.progress import stage_progress
 from evofor.cli.track_options import add_track_arguments, track_options
@@ -55,6 +55,7 @@ def main(args: argparse.Namespace) -> int:
     method = chosen_method(args)
     scheduler, options, sources = _scheduler(args), track_options(args), find_inputs(args.paths)
     _check_outputs({"-o": args.output, "--curves": args.curves, "--phases": args.phases}, sources)
+    warn_of_idle_flags(args, bool(sources.runs), bool(sources.tracks))
     tracks, omissions = {}, list(sources.omissions)
     for path in sources.tracks:
         try:

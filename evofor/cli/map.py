@@ -1,9 +1,11 @@
 """`evofor map`"""
 
 import argparse
+import io
 import shlex
 import sys
 from pathlib import Path
+from typing import Any
 
 from evofor.errors import InputError
 from evofor.text import printable
@@ -31,12 +33,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cell", type=float, metavar="WIDTH", help="for a list: a site's width, in its unit"
     )
+    parser.add_argument(
+        "--columns",
+        metavar="X,Y[,VALUE]",
+        help="for a list: its columns, by their names or their numbers from 1",
+    )
 
 
 def main(args: argparse.Namespace) -> int:
-    import numpy as np
-    from PIL import Image
-
     from evofor.masks import summarise
     from evofor.masks.convert import make_mask
     from evofor.store.files import replacing
@@ -46,16 +50,38 @@ def main(args: argparse.Namespace) -> int:
         raise InputError(f"{output}: the mask's name must end in {', '.join(_SUFFIXES)}")
     if output.exists() and Path(args.input).exists() and output.samefile(args.input):
         raise InputError(f"{output} is the input; give -o another name")
-    reading, notes = make_mask(args.input, args.values, args.invert, args.pad, args.size, args.cell)
-    with replacing(output) as temporary, temporary.open("wb") as file:
-        if suffix == ".png":
-            Image.fromarray(reading.mask).save(file, "png")
-        elif suffix == ".npy":
-            np.save(file, reading.mask)
-        else:
-            np.savetxt(file, reading.mask, "%d", ",")
+    if output.is_file() and output.stat().st_size and not _is_saved_mask(output):
+        raise InputError(f"{output}: exists and is not a mask saved by evofor; choose another name")
+    reading, notes = make_mask(
+        args.input, args.values, args.invert, args.pad, args.size, args.cell, args.columns
+    )
+    with replacing(output) as temporary:
+        temporary.write_bytes(_encoded(reading.mask, suffix))
     for note in notes:
         print(printable(f"{args.input}: {note}"), file=sys.stderr)
     print(printable(f"{args.input}: {summarise(reading)}"))
     print(printable(f"Wrote {output}; run it with --landscape {shlex.quote(f'file:{output}')}"))
     return 0
+
+
+def _encoded(mask: Any, suffix: str) -> bytes:
+    import numpy as np
+    from PIL import Image
+
+    content = io.BytesIO()
+    if suffix == ".png":
+        Image.fromarray(mask).save(content, "png")
+    elif suffix == ".npy":
+        np.save(content, mask)
+    else:
+        np.savetxt(content, mask, "%d", ",")
+    return content.getvalue()
+
+
+def _is_saved_mask(path: Path) -> bool:
+    from evofor.masks import read_mask
+
+    try:
+        return _encoded(read_mask(path), path.suffix.lower()) == path.read_bytes()
+    except InputError:
+        return False

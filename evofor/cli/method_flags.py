@@ -1,9 +1,12 @@
 """The classifier's flags, which `classify`, `report` and `table` share."""
 
 import argparse
+import sys
 from typing import Any
 
+from evofor.cli.track_options import track_options
 from evofor.stats.method import DEFAULT, IDENTIFY, LAST, MAX_LAGS, HowMany, Method
+from evofor.tracks.options import flag
 
 
 def add_method_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +36,19 @@ def add_method_arguments(parser: argparse.ArgumentParser) -> None:
 
 def chosen_method(args: argparse.Namespace) -> Method:
     return Method(**{name: getattr(args, name) for name in vars(DEFAULT)})
+
+
+def warn_of_idle_flags(args: argparse.Namespace, runs: bool, tracks: bool) -> None:
+    """`runs` and `tracks` are whether the command was given any."""
+    idle = {}
+    if args.seed != DEFAULT.seed and not args.bootstrap:
+        idle["--seed"] = "only --bootstrap draws random numbers"
+    if args.last != LAST and not runs:
+        idle["--last"] = "no run file is given"
+    if not tracks:
+        idle |= {flag(name): "no tracking file is given" for name in track_options(args).given}
+    for name, reason in idle.items():
+        print(f"evofor: warning: {name} has no effect: {reason}", file=sys.stderr)
 
 
 def parse_last(text: str) -> int | None:

@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Any
 
-from evofor.cli.method_flags import add_method_arguments, chosen_method
+from evofor.cli.method_flags import add_method_arguments, chosen_method, warn_of_idle_flags
 from evofor.cli.omissions import print_omissions
 from evofor.cli.progress import stage_progress
 from evofor.cli.track_options import add_track_arguments, track_options
@@ -36,6 +36,7 @@ def main(args: argparse.Namespace) -> int:
     given["track_options"] = track_options(args)
     with stage_progress(args.quiet) as progress:
         report = write_report(args.paths, args.output, progress=progress, **given)
+    warn_of_idle_flags(args, runs=True, tracks=bool(report.notes))
     for source, notes in report.notes.items():
         for note in notes:
             print(printable(f"{source}: {note}"), file=sys.stderr)

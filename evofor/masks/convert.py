@@ -1,5 +1,6 @@
 """Making a clean mask of an image, a raster, a table of classes or a list of coordinates."""
 
+import io
 import math
 import os
 import re
@@ -10,10 +11,10 @@ import numpy as np
 from evofor.errors import InputError
 from evofor.machine import require_memory
 from evofor.masks import images
-from evofor.masks.coordinates import list_header, list_raster
+from evofor.masks.coordinates import list_header, list_raster, resembles_list
 from evofor.masks.grids import text_raster
 from evofor.masks.raster import MAX_SIDE, Mask, Raster, Reading
-from evofor.masks.source import format_of, npy_raster, read_text
+from evofor.masks.source import format_of, npy_array, npy_raster, read_text
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _RANGE = re.compile(rf"({_NUMBER})?\s*:\s*({_NUMBER})?|({_NUMBER})(?:\s*-\s*({_NUMBER}))?")
@@ -33,6 +34,7 @@ def make_mask(
     pad: bool = False,
     size: int | None = None,
     cell: float | None = None,
+    columns: str | None = None,
 ) -> tuple[Reading, list[str]]:
     """Return a square mask of the map in a file, and notes on what was done to it."""
     choices = list(map(_choice, values.split(","))) if values is not None else []
@@ -42,9 +44,12 @@ def make_mask(
         raise InputError(f"--cell must be a positive number, not {cell:g}")
     if size is not None and not 2 <= size <= MAX_SIDE:
         raise InputError(f"--size must be from 2 to {MAX_SIDE:,}, not {size}")
+    wanted = [] if columns is None else [name.strip() for name in columns.split(",")]
+    if len(wanted) not in (0, 2, 3):
+        raise InputError("--columns takes the columns of x and y, and may add that of the values")
     notes: list[str] = []
     with format_of(path) as kind:
-        found = _open(path, kind, choices, cell, notes)
+        found = _open(path, kind, choices, wanted, cell, notes)
         if isinstance(found, Raster):
             mask, taken, known = _select(found, choices, notes)
         else:
@@ -73,17 +78,26 @@ def _open(
     path: str | os.PathLike[str],
     kind: str,
     choices: list[Choice],
+    wanted: list[str],
     cell: float | None,
     notes: list[str],
 ) -> Raster | Reading:
     text = read_text(path) if kind == "text" else ""
-    if text and list_header(text) is not None:
-        raster = list_raster(text, cell, bool(choices), notes)
+    if kind == "npy" and (wanted or _holds_pairs(path)):
+        text, wanted = _as_text(path), wanted or ["1", "2"]
+    if text and list_header(text, bool(wanted)) is not None:
+        raster = list_raster(text, wanted, cell, bool(choices), notes)
         return raster if choices else Reading(raster.values > 0, "the listed points")
-    if cell:
-        notes.append("warning: --cell has no effect: the file is no list of coordinates")
+    for flag in ("--cell",) * bool(cell) + ("--columns",) * bool(wanted):
+        notes.append(f"warning: {flag} has no effect: the file is no list of coordinates")
     if kind in ("text", "npy"):
-        return text_raster(text) if kind == "text" else npy_raster(path)
+        raster = text_raster(text) if kind == "text" else npy_raster(path)
+        if resembles_list(raster.values):
+            raise InputError(
+                "seems to list points, but names no x and y; give their columns, and that of "
+                "any values, as in --columns 1,2,3"
+            )
+        return raster
     with images.open_image(path) as image:
         if not (choices or images.holds_values(image)):
             try:
@@ -92,6 +106,18 @@ def _open(
             except InputError:
                 pass  # its values are listed instead, for the user to choose from
         return images.image_raster(image, any(c.word.startswith("#") for c in choices))
+
+
+def _holds_pairs(path: str | os.PathLike[str]) -> bool:
+    values = npy_array(path)
+    return values.shape[1] == 2 and len(values) > 2 and bool((values > 1).any())
+
+
+def _as_text(path: str | os.PathLike[str]) -> str:
+    values, text = npy_array(path), io.StringIO()
+    require_memory(200 * values.size, "reading this list", "save the map as a grid")
+    np.savetxt(text, values, "%.17e", "\t")
+    return text.getvalue()
 
 
 def _select(raster: Raster, choices: list[Choice], notes: list[str]) -> tuple[Mask, str, Mask]:

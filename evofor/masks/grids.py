@@ -88,9 +88,15 @@ def text_raster(text: str) -> Raster:
     headings = [top[j] for j in columns if j < len(top)]
     if corner := grid[0, columns[0]] >= _BLANK and len(headings) > 2:
         headings = headings[1:]
-    if headed := _counts_up(headings) and (corner or len(numbers) != len(headings)):
+    if corner and _evenly_spaced(headings):  # or they may be the sites' coordinates
+        has_axes = _evenly_spaced([cell(i, columns[0]) for i in range(1, len(numbers))])
+    else:
+        has_axes = False
+    if headed := has_axes or (_counts_up(headings) and (corner or len(numbers) != len(headings))):
         numbers, grid = numbers[1:], grid[1:]
-    if numbers and grid[-1, columns[0]] in (_OTHER, _WORD):
+    if has_axes:
+        columns = columns[1:]
+    elif numbers and grid[-1, columns[0]] in (_OTHER, _WORD):
         labels = [cell(i, columns[0]) for i in range(len(numbers))]
         labelled = _counts_up(labels) or all(kinds[label] == _WORD for label in labels)
         if labelled and (len(columns) != len(numbers) or (corner and headed)):
@@ -138,6 +144,11 @@ def _counts_up(cells: list[str]) -> bool:
     words = [_bare(cell) for cell in cells]
     counts = ([str(first + i) for i in range(len(words))] for first in (0, 1))
     return len(words) > 2 and words in counts
+
+
+def _evenly_spaced(cells: list[str]) -> bool:
+    steps = np.diff(_values(cells))
+    return len(steps) > 1 and steps[0] != 0 and np.allclose(steps, steps[0], 0.01, 0)
 
 
 def _esri_raster(text: str) -> Raster:

@@ -19,6 +19,9 @@ MAX_GREY_SHARE = 0.1  # of the pixels may be soft edges, between dark and bright
 _FORMATS = ("PNG", "TIFF", "JPEG", "GIF", "BMP", "WEBP")
 _CHOOSE = f"or choose the shades with {CONVERT} and --values"
 _PHOTOMETRIC, _SAMPLE_FORMAT, _PIXEL_SCALE, _NO_DATA = 262, 339, 33550, 42113  # TIFF tags
+_TIE_POINT, _GEO_KEYS = 33922, 34735
+_IN_DEGREES = (1024, 0, 1, 2)  # the key by which a GeoTIFF says so
+_DEGREE = 111_200  # metres
 
 
 @contextmanager
@@ -82,7 +85,17 @@ def image_raster(image: Any, colours: bool) -> Raster:
     if (kind, image.mode) in (("i", "L"), ("u", "I")):  # and these have lost or gained a sign
         values = values.view(f"{kind}{values.itemsize}")
     no_data = float(tags[_NO_DATA]) if _NO_DATA in tags else None
-    return Raster(values, no_data, doubt=oblong(*tags.get(_PIXEL_SCALE, (1, 1))[:2]))
+    return Raster(values, no_data, doubt=oblong(*_pixel_sides(tags, image.height)))
+
+
+def _pixel_sides(tags: Any, rows: int) -> tuple[float, float]:
+    """Width and height on the ground. A degree of longitude shrinks towards the poles."""
+    width, height = tags.get(_PIXEL_SCALE, (1, 1))[:2]
+    keys, tie = tags.get(_GEO_KEYS, ()), tags.get(_TIE_POINT, ())
+    if len(tie) > 4 and _IN_DEGREES in (keys[k : k + 4] for k in range(4, len(keys), 4)):
+        middle = math.radians(tie[4] - (rows / 2 - tie[1]) * height)
+        return round(_DEGREE * width * math.cos(middle), 3), round(_DEGREE * height, 3)
+    return width, height
 
 
 def bright_sites(image: Any) -> Reading:

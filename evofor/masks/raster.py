@@ -15,6 +15,7 @@ CONVERT = "`evofor map FILE -o map.png`"
 USUAL_VALUES = "use 0 for an empty site and 1 for a resource"
 _CHOOSE = f"{USUAL_VALUES}, or choose the resources with {CONVERT} and --values"
 _ROWS_AT_ONCE = 256
+_VAST = 1e30
 
 Mask = NDArray[np.bool_]
 
@@ -42,6 +43,8 @@ class Raster:
         if self.no_data is not None:
             with np.errstate(over="ignore"):
                 known &= self.values != self.no_data
+                if abs(self.no_data) > _VAST:  # the type's limit, which files state rounded
+                    known &= np.abs(self.values) < _VAST
         return np.asarray(known)
 
     def spell(self, value: float) -> str:

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tokenize import TokenError
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evofor.errors import InputError
 from evofor.machine import require_memory
@@ -61,12 +63,16 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return text
 
 
-def npy_raster(path: str | os.PathLike[str]) -> Raster:
+def npy_array(path: str | os.PathLike[str]) -> NDArray[Any]:
     try:
         array = np.load(path, mmap_mode="r", allow_pickle=False)
     except (ValueError, EOFError, OverflowError, SyntaxError, TokenError):
         raise InputError("a damaged NPY file, or one of Python objects, not numbers") from None
     if array.ndim != 2 or array.dtype.kind not in "biuf":
         raise InputError(f"a map is a 2-D array of numbers, not {array.dtype} of {array.shape}")
-    check_shape(*array.shape)
+    return array
+
+
+def npy_raster(path: str | os.PathLike[str]) -> Raster:
+    check_shape(*(array := npy_array(path)).shape)
     return Raster(array)

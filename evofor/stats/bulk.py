@@ -64,6 +64,7 @@ class _Task(NamedTuple):
     work: Callable[[], Columns | str]
     identity: RunIdentity | None = None
     identified_points: int = 0
+    tracks: Sequence["Track"] = ()
 
 
 def classify_many(
@@ -131,6 +132,10 @@ def classify_many(
             failures.setdefault(task.source, result)
         else:
             parts.append((task, result))
+            for track, own in zip(task.tracks, result.get(STEPS, ()), strict=False):
+                if own and track.cuts:
+                    own["frame"] = track.elapsed[:-1]
+                    own["time"] = own["frame"] * track.dt
     parts = [part for part in parts if part[0].source not in failures]
     # Copies are found only now, since the first of them may prove damaged.
     copies = group_runs({task.source: task.identity for task, _ in parts if task.identity}).copies
@@ -222,7 +227,7 @@ def _track_tasks(
         }
         problems = {i: (len(t.xy), t.problem) for i, t in enumerate(part) if t.problem}
         task = partial(classify_tracks, paths_of(part), dt, problems, identify, work)
-        tasks.append(_Task(source, len(part), labels, task, None, int(points[batch].sum())))
+        tasks.append(_Task(source, len(part), labels, task, None, int(points[batch].sum()), part))
     return tasks
 
 

@@ -4,12 +4,15 @@ import re
 from typing import NamedTuple
 
 from evofor.errors import InputError
+from evofor.headings import METRES, PAIRS, key_of, plain
 from evofor.tracks import parts
-from evofor.tracks.headings import METRES, PAIRS, plain
 from evofor.tracks.names import divided_by
 from evofor.tracks.notes import Notes
 from evofor.tracks.options import COLUMNS, TrackOptions
 from evofor.tracks.table import Table
+
+_LABELLED_DEGREES = ("part longitude", "part latitude")
+_LOOSE = (("part x", "part y"), ("image column", "image row"))  # act_x is a collar's activity
 
 
 class Pair(NamedTuple):
@@ -32,10 +35,7 @@ def choose_pairs(table: Table, options: TrackOptions, notes: Notes) -> tuple[lis
         xs, ys = table.distinct(xs), table.distinct(ys)
         if len(xs) > 1 or len(ys) > 1:
             wide = f", or give --track {COLUMNS} if each pair is an animal"
-            raise InputError(
-                f"x could be {table.listing(xs)} and y could be {table.listing(ys)}; "
-                f"choose with --x and --y{wide if len(xs) == len(ys) else ''}"
-            )
+            raise _ambiguous(table, xs, ys, wide if len(xs) == len(ys) else "")
         pairs = [Pair("", *xs, *ys)]
     _, x, y = pairs[0]
     if x == y:
@@ -53,6 +53,13 @@ def choose_pairs(table: Table, options: TrackOptions, notes: Notes) -> tuple[lis
     return pairs, kinds.pop()
 
 
+def _ambiguous(table: Table, xs: list[int], ys: list[int], more: str = "") -> InputError:
+    return InputError(
+        f"x could be {table.listing(xs)} and y could be {table.listing(ys)}; "
+        f"choose with --x and --y{more}"
+    )
+
+
 def _kind(table: Table, column: int) -> str:
     role = table.headings[column].role
     kind = next((kind for pair, kind in PAIRS.items() if role in pair), "positions")
@@ -68,6 +75,19 @@ def _animals(table: Table, xs: list[int], ys: list[int], options: TrackOptions) 
         return []
     names = parts.animal_names(table, xs, options, divided_by(COLUMNS, table, options))
     return [Pair(name, *pair) for name, pair in zip(names, pairs, strict=False)]
+
+
+def _centres(table: Table, part: str) -> tuple[list[int], list[int]] | None:
+    """The columns with names such as "X center", which count as plain x and y, of that part."""
+    xs, ys = (
+        [
+            j
+            for j in table.having(a)
+            if table.headings[j].key in (a + key_of(part), key_of(part) + a)
+        ]
+        for a in "xy"
+    )
+    return (xs, ys) if xs and ys else None
 
 
 def _candidates(
@@ -88,7 +108,13 @@ def _candidates(
         raise InputError(f"found no x and y among {table.listing()}; name them with --x and --y")
     labelled = [pair for pair in found if pair[0].startswith("part ")]
     best = labelled[0] if labelled and options.body_part else next(iter(found))
+    if options.body_part and not given and (centres := _centres(table, options.body_part)):
+        notes.acted.add("body_part")
+        return centres
     xs, ys = found[best]
+    if best in _LOOSE and _LABELLED_DEGREES in found and not options.body_part:
+        longitudes, latitudes = found[_LABELLED_DEGREES]
+        raise _ambiguous(table, longitudes + xs, latitudes + ys)
     if best in labelled and given:
         own = parts.owner(table.headings[given[0]])
         xs, ys = ([j for j in c if parts.owner(table.headings[j]) == own] or c for c in (xs, ys))

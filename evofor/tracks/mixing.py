@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from evofor.cells import is_missing, is_moment, is_number
 from evofor.errors import InputError
-from evofor.tracks.headings import NAMING_ROLES, read_heading
+from evofor.headings import NAMING_ROLES, read_heading
 from evofor.tracks.notes import Notes
 from evofor.tracks.options import BLOCKS, NO_COLUMN, TrackOptions
 from evofor.tracks.points import ROW_ORDER, Points

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from evofor.errors import InputError
-from evofor.tracks.headings import NAMING_ROLES, plain
+from evofor.headings import NAMING_ROLES, plain
 from evofor.tracks.notes import Notes
 from evofor.tracks.options import BLOCKS, COLUMNS, NO_COLUMN, TrackOptions
 from evofor.tracks.table import Codes, Table
+
+Coded = tuple[Codes, list[str]]  # a column, as `Table.codes` gives it
 
 
 def divided_by(word: str, table: Table, options: TrackOptions) -> bool:
@@ -45,7 +47,7 @@ def choose_names(
         columns = given_names(table, options)
     if not columns:
         return [], [""], np.zeros(len(table.lines), dtype=np.int64)
-    codes, groups = _groups(table, columns)
+    codes, groups = _groups(_without_dittos(list(map(table.codes, columns)), notes))
     spellings = ["/".join(group) if all(group) else "" for group in groups]
     if plain(table.names[columns[0]]) == "track_id" and "position_x" in map(plain, table.names):
         # TrackMate's word for a spot outside every track
@@ -57,10 +59,6 @@ def choose_names(
         raise InputError(f"{table.listing(columns)} holds no names; check --track")
     index = {key: i for i, key in enumerate(_in_natural_order(list(written)))}
     track = np.array([index.get(key, -1) for key in keys], dtype=np.int64)[codes]
-    named = track >= 0
-    if named[0] and named.sum() == len(index) < len(track):
-        notes.append("each track's name stands only in its first row, and holds until the next")
-        track = track[np.flatnonzero(named)[np.cumsum(named) - 1]]
     alike: dict[str, str] = {}
     for name in index:
         loose = re.sub(r"\.0*$", "", name) if "." in name else name
@@ -70,12 +68,28 @@ def choose_names(
     return columns, [written[key] for key in index], track
 
 
-def _groups(table: Table, columns: list[int]) -> tuple[Codes, list[tuple[str, ...]]]:
+def _without_dittos(columns: list[Coded], notes: Notes) -> list[Coded]:
+    """Fill in the empty cells, if those between them only ever stand where a new track starts."""
+    written = [np.array(list(map(bool, words)))[codes] for codes, words in columns]
+    sparse = [rows for rows in written if not rows.all()]
+    if not (sparse and all(rows[0] for rows in sparse)):
+        return columns
+    filled = [
+        (codes[rows][np.cumsum(rows) - 1], words)
+        for (codes, words), rows in zip(columns, written, strict=True)
+    ]
+    starts = np.unique(_groups(filled)[0], return_index=True)[1]
+    if not all(np.isin(np.flatnonzero(rows), starts).all() for rows in sparse):
+        return columns
+    notes.append("each track's name stands only in its first row, and holds until the next")
+    return filled
+
+
+def _groups(columns: list[Coded]) -> tuple[Codes, list[tuple[str, ...]]]:
     """Each row's index into the distinct combinations of the columns' cells, and those."""
-    codes, words = table.codes(columns[0])
+    codes, words = columns[0]
     groups: list[tuple[str, ...]] = [(word,) for word in words]
-    for j in columns[1:]:
-        more, words = table.codes(j)
+    for more, words in columns[1:]:
         codes, pairs = pd.factorize(codes * len(words) + more)
         groups = [(*groups[pair // len(words)], words[pair % len(words)]) for pair in pairs]
     return codes, groups
@@ -95,7 +109,10 @@ def _usual_names(table: Table, used: list[int], located: int, notes: Notes) -> l
             elif filled.any():
                 kinds[j] = len(words)
         # A column that is constant, or names the same tracks in other words, is no rival.
-        if len(kinds) > 1 and set(kinds.values()) - {1, len(_groups(table, list(kinds))[1])}:
+        if len(kinds) > 1 and set(kinds.values()) - {
+            1,
+            len(_groups(list(map(table.codes, kinds)))[1]),
+        }:
             raise InputError(
                 f"track names could be {table.listing(kinds)}; choose with --track, "
                 f'or join them: --track "{"+".join(map(table.handle, kinds))}"'

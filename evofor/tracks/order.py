@@ -130,6 +130,7 @@ def _advice(points: Points, fork: int | None, only_copies: bool) -> str:
             "to make each branch a track, or skip to leave it out"
         )
     return (
+        'unless the time has further columns to join, as in --time "A+B", '
         "several paths share the track from its start; name their column with --track, "
         "or give --duplicates branches to follow each by its nearest points"
     )

@@ -3,8 +3,9 @@
 import re
 from dataclasses import replace
 
+from evofor.cells import carried_on
 from evofor.errors import InputError
-from evofor.tracks.headings import NAMING_ROLES, Heading, key_of, plain, read_heading
+from evofor.headings import NAMING_ROLES, Heading, key_of, plain, read_heading
 from evofor.tracks.notes import quoted
 from evofor.tracks.options import TrackOptions
 from evofor.tracks.table import Table
@@ -24,26 +25,27 @@ def state_parts(table: Table, wanted: str | None) -> None:
     rows = {plain(cell): row for row in table.above for cell in row}
     names = list(map(plain, table.names))
     if "bodyparts" in rows and "coords" in names:
-        animals = rows.get("individuals", [""] * len(names))
+        animals = carried_on(rows.get("individuals", [""] * len(names)))
+        animals = ["" if plain(animal) == "individuals" else animal for animal in animals]
         for j, (animal, part, coord) in enumerate(
-            zip(animals, rows["bodyparts"], names, strict=False)
+            zip(animals, carried_on(rows["bodyparts"]), names, strict=False)
         ):
             if coord in _COORDS:
                 table.headings[j] = Heading(coord, f"part {coord}", "", part, animal or part)
     elif len(table.having("x", "longitude")) > 1 and table.above:  # labels over x, y, x, y
-        label = ""
-        for j, (cell, name) in enumerate(zip(table.above[-1], table.names, strict=False)):
-            label = cell.strip() or label
-            if names.count(plain(name)) > 1 and (heading := read_heading(f"{label} {name}")).part:
+        joined = list(map(" ".join, zip(carried_on(table.above[-1]), table.names, strict=False)))
+        for j, name in enumerate(joined):
+            if names.count(names[j]) > 1 and (heading := read_heading(name)).part:
                 table.headings[j] = heading
+        _state_siblings(table, joined, wanted)
     else:
-        _state_siblings(table, wanted)
+        _state_siblings(table, table.names, wanted)
 
 
-def _state_siblings(table: Table, wanted: str | None) -> None:
+def _state_siblings(table: Table, names: list[str], wanted: str | None) -> None:
     """A.x is of a body part if it has a score, if the user says so, or if there is a B.x too."""
     columns: dict[str, dict[str, int]] = {}
-    for j, name in enumerate(table.names):
+    for j, name in enumerate(names):
         if match := _LABELLED.fullmatch(name.strip()):
             columns.setdefault(match[1] or match[4], {})[plain(match[2] or match[3])] = j
     pairs = {part: found for part, found in columns.items() if {"x", "y"} <= set(found)}
@@ -56,6 +58,20 @@ def _state_siblings(table: Table, wanted: str | None) -> None:
             label = " ".join(re.findall(r"[^\W_]+", part))
             for coord, j in found.items():
                 table.headings[j] = replace(table.headings[j], role=f"part {coord}", part=label)
+
+
+def own_clocks(table: Table) -> list[int]:
+    """In a wide file, the columns such as "time.1" or "fish2_t", if each animal has one."""
+    labels = {key_of(table.headings[j].part) for j in table.having("part x", "part longitude")}
+    xs, clocks = 0, dict[str, list[int]]()
+    for j, heading in enumerate(table.headings):
+        keys = [re.sub(r"\d+$", "", heading.key)]
+        keys += [heading.key.removeprefix(label).removesuffix(label) for label in labels]
+        roles = {read_heading(key).role for key in keys} | {heading.role}
+        xs += bool(roles & {"x", "longitude", "easting"})
+        for role in roles & {"time", "frame"}:
+            clocks.setdefault(str(role), []).append(j)
+    return next((clocks[r] for r in ("time", "frame") if len(clocks.get(r, [])) == xs > 1), [])
 
 
 def owner(heading: Heading) -> tuple[str, str]:

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from evofor.cells import is_missing
 from evofor.errors import InputError
+from evofor.headings import METRES, PIXELS, plain
 from evofor.tracks.columns import Pair
-from evofor.tracks.headings import METRES, PIXELS, plain
 from evofor.tracks.notes import Notes, counted
 from evofor.tracks.options import TrackOptions
 from evofor.tracks.parts import owner
@@ -52,7 +52,7 @@ def read_positions(
     for i, pair in enumerate(pairs):
         if (factor := _y_in_units_of_x(table, pair, notes)) != 1:
             xy[i, :, 1] *= factor
-    for j in table.having("visible") if degrees else []:
+    for j in table.having("visible") if degrees or table.having("longitude", "easting") else []:
         codes, words = table.codes(j)
         if (hidden := np.isin(list(map(plain, words)), ("false", "f", "0"))[codes]).any():
             notes.append(f"{counted(hidden.sum(), 'row')} marked as not visible, so missing")
@@ -108,6 +108,8 @@ def _blank_missing(xy: Floats, value: float, notes: Notes) -> None:
 
     In x or y alone it may be a true coordinate, unless it lies beyond all others on that axis.
     """
+    with np.errstate(over="ignore"):
+        xy[xy == float(np.float32(value))] = value  # as a file of single precision holds it
     marked = xy == value
     among = ((xy < value).any(axis=0)) & ((xy > value).any(axis=0))
     lost = marked.all(axis=1) | (marked & ~among).any(axis=1)
@@ -133,6 +135,9 @@ def _y_in_units_of_x(table: Table, pair: Pair, notes: Notes) -> float:
             f"{table.label(pair.x)} is in {of_x}, but {table.label(pair.y)} in {of_y}; "
             "choose columns of one unit with --x and --y"
         )
+    stated = {table.headings[j].unit for j in (pair.x, pair.y)} - {""}
+    if len(stated) > 1 and stated & set(METRES):
+        notes.warn(f"x is in {of_x} and y in {of_y}, but they are read as one unit; convert one")
     return 1
 
 

@@ -19,7 +19,7 @@ from evofor.tracks.rows import table_points
 from evofor.tracks.spikes import describe_spikes, find_spikes, warn_of_spikes
 from evofor.tracks.table import Table
 from evofor.tracks.time.clock import Clock, fit_clock
-from evofor.tracks.track import Track, TrackFile
+from evofor.tracks.track import SEVERED, Track, TrackFile
 
 MAX_MAGNITUDE = 1e30  # larger numbers stand for "no data", or would overflow a fourth moment
 Frames = NDArray[np.int64]
@@ -80,7 +80,7 @@ def _tracks(points: Points, options: TrackOptions, notes: Notes) -> list[Track]:
     elif increments:
         frames = space.add_up(points, frames, notes)
     frames = _flatten_and_check(points, frames, list(clock.problems), options, notes)
-    return _split(points, points.since_start(frames), clock)
+    return _split(points, points.since_start(frames), clock, bool(options.period or increments))
 
 
 def _flatten_and_check(
@@ -138,7 +138,7 @@ def _describe_clock(points: Points, frames: Frames, clock: Clock) -> str:
     return f"{summary}; time step: {step} ({clock.unit}); {counted(gaps.sum(), 'gap')}"
 
 
-def _split(points: Points, frames: Frames, clock: Clock) -> list[Track]:
+def _split(points: Points, frames: Frames, clock: Clock, severed: bool) -> list[Track]:
     bounds, xy, tracks = points.bounds().tolist(), np.ascontiguousarray(points.xy), []
     for i, (name, dt) in enumerate(zip(points.names, clock.dt.tolist(), strict=True)):
         start, stop = bounds[i : i + 2]
@@ -146,5 +146,6 @@ def _split(points: Points, frames: Frames, clock: Clock) -> list[Track]:
         if stop - start < 2 and not problem:
             problem = f"too short: {counted(stop - start, 'usable point')}"
         own = np.arange(stop - start) if problem else frames[start:stop]
-        tracks.append(Track(name, own, xy[start:stop], dt, clock.unit, problem))
+        cuts = (np.flatnonzero(np.diff(own) > SEVERED) + 1).tolist() if severed else ()
+        tracks.append(Track(name, own, xy[start:stop], dt, clock.unit, problem, tuple(cuts)))
     return tracks

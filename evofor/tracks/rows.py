@@ -1,19 +1,22 @@
 """From a table to points: which columns say where, when and who."""
 
+import re
+
 import numpy as np
 
 from evofor.cells import is_missing
+from evofor.errors import InputError
+from evofor.headings import NAMING_ROLES, plain
 from evofor.tracks.columns import Pair, choose_pairs
-from evofor.tracks.headings import NAMING_ROLES, plain
 from evofor.tracks.mixing import check_unmixed, spare_columns
 from evofor.tracks.names import choose_names, divided_by, given_names
 from evofor.tracks.notes import Notes, quoted
 from evofor.tracks.options import BLOCKS, COLUMNS, NO_COLUMN, TrackOptions
-from evofor.tracks.parts import owner, state_parts
-from evofor.tracks.points import Points
+from evofor.tracks.parts import own_clocks, owner, state_parts
+from evofor.tracks.points import Points, Times
 from evofor.tracks.positions import likelihood_column, read_positions
-from evofor.tracks.table import Table
-from evofor.tracks.time.choice import read_times
+from evofor.tracks.table import Codes, Table
+from evofor.tracks.time.choice import read_own_times, read_times
 
 
 def table_points(table: Table, options: TrackOptions, notes: Notes) -> Points:
@@ -31,23 +34,41 @@ def table_points(table: Table, options: TrackOptions, notes: Notes) -> Points:
     xy = read_positions(table, pairs, coordinates == "degrees", options, notes)
     located = int(np.isfinite(xy[0, :, 0]).sum())
     naming, names, track = choose_names(table, options, taken, located, notes)
-    times = read_times(table, options, track, taken + naming, notes)
+    own_times = _own_times(table, pairs, options, track, notes)
+    times = own_times[0] if own_times else read_times(table, options, track, taken + naming, notes)
+    if own_times:
+        times.label = " and ".join(each.label for each in own_times)
     points = Points(names, track, times, xy[0], table.lines, coordinates, table.row_word)
     points.unit = table.unit(taken[0])
     notes.insert(0, _describe(table, options, pairs, naming, points))
     _note_ignored(table, options, pairs, heights, notes)
     if not options.track:
-        timing = times.label.split(" + ")
+        timing = re.split(r" \+ | and ", times.label)
         spare = [j for j in spare if j not in naming and table.label(j) not in timing]
         check_unmixed(table, points, spare, naming, options, notes)
     if pairs[0].animal:
         count, rows = len(pairs), len(track)
+        own_values = [each.values for each in own_times]
         points.take(np.tile(np.arange(rows), count))
+        if own_values:
+            points.times.values = np.concatenate(own_values)
         points.xy = xy.reshape(-1, 2)
         animal = np.repeat(np.arange(count), rows)
         points.track = np.where(points.track < 0, -1, points.track * count + animal)
         points.names = [f"{n}/{p.animal}" if n else p.animal for n in names for p in pairs]
     return points
+
+
+def _own_times(
+    table: Table, pairs: list[Pair], options: TrackOptions, track: Codes, notes: Notes
+) -> list[Times]:
+    """A time for each pair, if the file has one for each animal and they differ."""
+    clocks = [] if options.time else own_clocks(table)
+    if len(table.distinct(clocks)) < 2:
+        return []
+    if len(clocks) != len(pairs):
+        raise InputError(f"time could be {table.listing(clocks)}; choose with --time")
+    return read_own_times(table, clocks, options, track, notes)
 
 
 def _load(
@@ -86,7 +107,8 @@ def _note_ignored(
     table: Table, options: TrackOptions, pairs: list[Pair], heights: list[int], notes: Notes
 ) -> None:
     chosen = options.x or options.y or options.body_part or table.headings[pairs[0].x].part
-    if len(others := table.having("part x", "part y")) > 1 and not chosen and len(pairs) == 1:
+    others = table.having("part x", "part y", "part longitude", "part latitude")
+    if len(others) > 1 and not chosen and len(pairs) == 1:
         notes.append(
             f"{table.listing(others)} are ignored; --x and --y choose other positions, "
             f"and --track {COLUMNS} makes each pair a track"

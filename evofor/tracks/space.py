@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evofor.errors import InputError
-from evofor.tracks.headings import METRES, PIXELS
+from evofor.headings import METRES, PIXELS
 from evofor.tracks.notes import Notes, counted
 from evofor.tracks.points import Points
+from evofor.tracks.track import SEVERED
 
 # Where the displacement across a gap is unknown, the frames skip this many more. No lag reaches
 # across, and the pairs on both sides still count.
-SEVERED = 2**24
 _STAND_INS = (0, -1, -99, -999, -9999, -99999, 999, 9999, 99999)
 
 Frames = NDArray[np.int64]

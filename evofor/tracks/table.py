@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from evofor import cells
 from evofor.errors import InputError, suggestion
-from evofor.tracks.headings import Heading, plain, read_heading
+from evofor.headings import Heading, plain, read_heading
 from evofor.tracks.notes import listed
 
 Column = NDArray[Any]  # of numbers, or of str objects

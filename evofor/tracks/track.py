@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 WARNING = "warning: "  # opens a note that states a doubt
+SEVERED = 2**24
 
 
 class TrackWarning(UserWarning):
@@ -32,6 +33,19 @@ class Track:
     """As the file states it ("s" for dates), or else "frame" or "time unit"."""
     problem: str | None = None
     """Why this track cannot be classified. Its frames then only number its points."""
+    cuts: tuple[int, ...] = ()
+    """The points after a gap across which the displacement is unknown. At each, `frames` skips a
+    further 2²⁴, so that no distance is measured across it."""
+
+    @property
+    def elapsed(self) -> NDArray[np.int64]:
+        """The frames that have truly passed at each point: `frames` without those skips."""
+        elapsed = self.frames.copy()
+        if self.cuts:
+            skips = 0 * elapsed
+            skips[list(self.cuts)] = SEVERED
+            elapsed -= skips.cumsum()
+        return elapsed
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -245,3 +245,20 @@ def test_phases_without_a_two_phase_path_say_so(classify, tmp_path):
     status, _, err = classify(tmp_path / "walk.npy", "--phases", tmp_path / "phases.csv")
     assert status == 0 and "no rows, as no path is two-phase" in err
     assert pd.read_csv(tmp_path / "phases.csv").empty
+
+
+def test_phases_count_the_true_frames_after_a_missing_increment(classify, tmp_path):
+    steps = np.diff(evofor.simulate_intermittent(3001, 0.5, 20, 0.1, 0.02), axis=0)
+    steps[700] = np.nan
+    table = pd.DataFrame({"t": np.arange(3000) / 2, "dx": steps[:, 0], "dy": steps[:, 1]})
+    table.to_csv(tmp_path / "steps.csv", index=False)
+    assert classify(tmp_path / "steps.csv", "--phases", tmp_path / "phases.csv")[0] == 0
+    phases = pd.read_csv(tmp_path / "phases.csv")
+    assert phases["frame"].tolist() == list(range(3000)) == (2 * phases["time"]).tolist()
+
+
+def test_flags_without_effect_say_so(lab_file, small_run, classify):
+    err = classify(lab_file[0], "--last", 3, "--seed", 4)[2]
+    assert "--last has no effect" in err and "--seed has no effect" in err
+    err = classify(small_run, "--last", 3, "--dt", 2)[2]
+    assert "--last" not in err and "--dt has no effect: no tracking file" in err

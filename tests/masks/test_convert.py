@@ -117,6 +117,10 @@ def test_real_coordinates_fall_into_sites_of_a_given_width(convert, header):
         (MAPS / "map_habitat_30x20.png", [], "give --pad"),
         (MAPS / "map_points.csv", ["--size", "10"], "more than --size 10"),
         ("lon,lat\n1,2\n", [], "degrees; project them"),
+        ("X,Y\n10.01,60\n10.02,60.01\n", ["--cell", "30"], "wider than all the points"),
+        ("x (km),y (m)\n1,2\n", [], "in different units"),
+        ("nest_x,nest_y,tree_x,tree_y\n1,2,3,4\n", [], "choose with --columns"),
+        ("x,y\n1,2\n", ["--columns", "x,z"], 'no column is called "z"'),
         ("x,y\n1,2\n3,far\n", [], 'line 3: "far" is not a number'),
         ("ncols 2\nnrows 2\n1 0 1\n", [], "states 2 × 2 cells, but there are 3"),
         ("ncols 900000\nnrows 900000\n1\n", [], "limited to 20,000"),
@@ -131,3 +135,64 @@ def test_what_cannot_be_converted_is_refused(convert, tmp_path, source, flags, m
 def test_the_input_is_never_overwritten(convert):
     with pytest.raises(InputError, match="is the input"):
         convert("0,1\n1,0\n", output="in.csv")
+
+
+def test_only_a_mask_of_its_own_is_replaced(convert, tmp_path):
+    convert("0,1\n1,0\n", output="mask.csv")
+    assert convert("1,1\n1,0\n", output="mask.csv").sum() == 3
+    for content in ("t,x,y\n0,1,2\n", "41,0\n0,42\n"):
+        (tmp_path / "other.csv").write_text(content)
+        with pytest.raises(InputError, match="is not a mask saved by evofor"):
+            convert("0,1\n1,0\n", output="other.csv")
+        assert (tmp_path / "other.csv").read_text() == content
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "flags"),
+    [
+        ("plot,row,tree,x,y", "1,0,7,{},{}", []),
+        ("plot_x,plot_y,x,y", "1,1,{},{}", []),
+        ("i,x,y", "9,{},{}", []),
+        ("id,x,y", "#1,{},{}", []),
+        ("xcoord,ycoord", "{},{}", []),
+        ("gx,gy", "{},{}", []),
+        ("a_x,a_y,down,across", "1,1,{},{}", ["--columns", "Down,across"]),
+        ("", "7,{},{}", ["--columns", "2,3"]),
+        (",0,1", "7,{},{}", ["--columns", "2,3"]),
+        ("id,x,y,forest\n0,2,2,0", "1,{},{},1", ["--columns", "x,y,forest", "--values", "1"]),
+    ],
+)
+def test_a_list_s_own_x_and_y_are_found(convert, header, row, flags):
+    points = [[0, 3], [1, 0], [2, 4], [4, 4]]
+    text = "\n".join([header, *(row.format(*point) for point in points)])
+    assert np.argwhere(convert(text, *flags)).tolist() == points
+
+
+def test_an_array_of_points_is_no_grid(convert, tmp_path):
+    x, y = np.indices((4, 4)).reshape(2, -1)
+    np.save(path := tmp_path / "in.npy", np.column_stack([x, y])[x == y])
+    assert np.array_equal(convert(path), np.eye(4))
+    np.save(path, np.column_stack([x, y, x == y]))
+    with pytest.raises(InputError, match="seems to list points"):
+        convert(path, "--values", "1", "--pad")
+    assert np.array_equal(convert(path, "--values", "1", "--columns", "1,2,3"), np.eye(4))
+
+
+def test_coordinates_as_a_grid_s_labels_are_no_sites(convert):
+    text = pd.DataFrame(CLASSES, [75, 45, 15], [15, 45, 75, 105]).to_csv()
+    assert np.array_equal(convert(text, "--values", "41,42", "--pad"), FOREST)
+
+
+def test_a_rounded_no_data_value_is_found(convert, tmp_path):
+    values = np.array([[np.finfo(np.float32).min, 1], [0, 1]], np.float32)
+    Image.fromarray(values).save(tiff := tmp_path / "in.tif", tiffinfo={42113: "-3.40282e+38"})
+    assert convert(tiff, "--values", "1", "--invert").tolist() == [[0, 0], [1, 0]]
+
+
+def test_a_raster_in_degrees_has_oblong_cells(convert, tmp_path, capsys):
+    tags = {33550: (1e-3, 1e-3, 0.0), 33922: (0.0, 0.0, 0.0, 10.0, 60.0, 0.0)}
+    for model, warned in ((1, False), (2, True)):
+        keys = {34735: (1, 1, 0, 1, 1024, 0, 1, model)}
+        Image.fromarray(np.eye(2, dtype="u1")).save(tmp_path / "in.tif", tiffinfo=tags | keys)
+        convert(tmp_path / "in.tif")
+        assert ("cells are 55.602 by 111.2" in capsys.readouterr().err) == warned

@@ -106,3 +106,23 @@ def test_y_is_converted_to_the_unit_of_x(read, header):
 def test_a_second_pair_of_positions_is_noted_and_can_be_chosen(read, one):
     assert any('"x2", "y2" are ignored' in note for note in read("x,y,x2,y2" + ROWS).notes)
     assert one("x,y,x.1,y.1" + ROWS, x="x.1").xy[0].tolist() == [10, 20]
+
+
+@pytest.mark.parametrize("other", ["Act_X,Act_Y", "col,row"])
+def test_labelled_degrees_beside_another_pair_are_asked_about(one, other):
+    text = f"t,Longitude_WGS,Latitude_WGS,{other}\n0,10,0,200,120\n1,10.001,0,160,130\n"
+    with pytest.raises(InputError, match=r'x could be "Longitude_WGS", .*choose with --x and --y'):
+        one(text)
+    track = one(text, x="Longitude_WGS", y="Latitude_WGS")
+    assert track.xy[1] - track.xy[0] == pytest.approx([111.32, 0], abs=0.01)
+
+
+def test_a_centre_can_be_chosen_among_body_parts(read):
+    file = read("X center,Y center,X nose,Y nose\n1,2,3,4\n2,2,4,4\n", body_part="center")
+    assert file.tracks[0].xy.tolist() == [[1, 2], [2, 2]] and not file.warnings
+
+
+def test_merged_cells_name_the_tracks_in_several_columns(read):
+    text = "animal,trial,t,x,y\nada,1,0,1,1\n,,1,2,1\n,2,0,5,5\n,,1,6,5\nbo,1,0,8,8\n,,1,9,8\n"
+    found = {t.name: t.xy[:, 0].tolist() for t in read(text, track="animal+trial").tracks}
+    assert found == {"ada/1": [1, 2], "ada/2": [5, 6], "bo/1": [8, 9]}

@@ -52,3 +52,29 @@ def test_a_letter_beside_b_is_a_body_part(read, node):
         read(text)
     assert firsts(read(text, body_part=node)) == {"": [1, 2]}
     assert firsts(read("t,v_x,v_y,nose_x,nose_y" + ROWS)) == {"": [11, 12]}
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["time (s),x,y,time (s).1,x.1,y.1", "t1,x1,y1,t2,x2,y2", "Al_t,Al_x,Al_y,Bo_t,Bo_x,Bo_y"],
+)
+def test_each_animal_of_a_wide_file_keeps_its_own_clock(read, header):
+    text = "\n".join([header, *(f"{k},{k},2,{5 * k},{k + 10},12" for k in range(60))])
+    first, second = read(text, track="columns").tracks
+    assert (first.dt, second.dt, second.frames.tolist()) == (1, 5, list(range(60)))
+    with pytest.raises(InputError, match="time could be"):
+        read(text, x="5", y="6")
+    assert read(text, x="5", y="6", time="4").tracks[0].dt == 5
+
+
+def test_letters_above_the_pairs_name_them(read):
+    file = read(",A,,B,\nt,x,y,x,y" + ROWS, track="columns")
+    assert firsts(file) == {"A": [1, 2], "B": [11, 12]}
+
+
+def test_deeplabcuts_merged_headings_are_read_as_its_csv(one):
+    head = "scorer,net,,,,,\nbodyparts,snout,,,tail,,\ncoords,x,y,likelihood,x,y,likelihood\n"
+    track = one(
+        head + "0,1,2,1,7,8,1\n1,2,2,1,8,8,0.1\n2,3,2,1,9,8,1\n3,4,2,1,9,9,1\n", body_part="tail"
+    )
+    assert (track.frames.tolist(), track.xy.tolist()) == ([0, 2, 3], [[7, 8], [9, 8], [9, 9]])

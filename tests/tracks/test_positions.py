@@ -45,3 +45,18 @@ def test_a_score_drops_points_at_the_users_word(sample, m2):
     for least in (0.5, 0.6):
         tracks = sample("sleap_low_score.csv", body_part="head", min_likelihood=least).tracks
         assert [(len(track.xy), m2(track)[1]) for track in tracks] == [(59, pytest.approx(1))] * 2
+
+
+def test_feet_are_converted_and_an_unknown_unit_is_warned_of(read):
+    assert read("x (m),y (ft)\n1,10\n2,20\n").tracks[0].xy[0] == pytest.approx([1, 3.048])
+    assert "y in chains" in read("x (m),y (chains)\n1,10\n2,20\n").warnings[0]
+
+
+def test_a_row_that_is_not_visible_is_a_gap_in_eastings_too(one):
+    track = one({"utm-easting": [1, 900, 3, 4], "utm-northing": 5, "visible": list("TFTT")})
+    assert track.frames.tolist() == [0, 2, 3]
+
+
+def test_a_stand_in_is_found_in_single_precision(one):
+    track = one(np.array([[1, 1], [-999.9, -999.9], [3, 1], [4, 1]], np.float32), missing=-999.9)
+    assert track.frames.tolist() == [0, 2, 3]

@@ -4,7 +4,7 @@ from pyproj import Geod
 
 from evofor import InputError
 from evofor.stats.method import MAX_LAG
-from evofor.tracks.space import SEVERED
+from evofor.tracks.track import SEVERED
 
 
 def displacements(track, lag):

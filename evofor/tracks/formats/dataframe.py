@@ -1,31 +1,58 @@
 """A pandas DataFrame as a table."""
 
+from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evofor.tracks.table import Column, Table, held_table
+from evofor.cells import is_missing, is_value
+from evofor.headings import read_heading
+from evofor.tracks.table import Column, Table, held_table, spelled
+
+_MOST_HEADER_ROWS = 6
 
 
 def dataframe_table(frame: pd.DataFrame) -> Table:
     """The index follows the columns, unless it only numbers the rows."""
     levels = [frame.columns.get_level_values(i) for i in range(frame.columns.nlevels)]
     *above, names = ([_cell(name) for name in level] for level in levels)
-    if names == list(map(str, range(len(names)))):
-        names = [""] * len(names)
+    index, nameless = frame.index, names == list(map(str, range(len(names))))
     series = [frame.iloc[:, j] for j in range(len(names))]
-    index = frame.index
+    if nameless:
+        names = [""] * len(names)
     if "coords" in frame.columns.names:  # DeepLabCut's, which its CSV has in this shape too
         for row, level in zip((*above, names), frame.columns.names, strict=True):
             row.append(_cell(level))
         series.append(index.get_level_values(-1).to_series())
-    elif any(index.names) or (any(names) and not index.equals(pd.RangeIndex(len(index)))):
+    elif any(index.names) or not _numbers_rows(index):
+        names = ["x", "y"] if names == ["", ""] else names
         for i, name in enumerate(index.names):
             series.append(index.get_level_values(i).to_series())
             names.append(_cell(name) or ("time" if series[-1].dtype.kind in "mM" else ""))
-    units = ["s" if values.dtype.kind == "m" else "" for values in series]
-    return held_table(names, list(map(_column, series)), above=above, below=[units])
+    columns = list(map(_column, series))
+    below = _header_rows(names, columns)
+    body, lines = [c[len(below) :] for c in columns], np.arange(len(below), len(index))
+    table = held_table(names, body, above=above, below=below, lines=lines)
+    for j, values in enumerate(series):
+        if values.dtype.kind == "m":  # now seconds, whatever unit its name states
+            table.headings[j] = replace(table.headings[j], unit="s")
+    return table
+
+
+def _numbers_rows(index: pd.Index) -> bool:
+    return index.dtype.kind in "iu" and bool((np.diff(index.to_numpy()) == 1).all())
+
+
+def _header_rows(names: list[str], columns: list[Column]) -> list[list[str]]:
+    """The further rows of names and units that pandas takes for data, as in TrackMate's export."""
+    rows = zip(*(spelled(column[:_MOST_HEADER_ROWS]) for column in columns), strict=True)
+    wordy = list(map(list, takewhile(lambda row: not any(map(is_value, row)), rows)))
+    xs = [j for j, name in enumerate(names) if read_heading(name).role in ("x", "y")]
+    if wordy and len(wordy) < min(_MOST_HEADER_ROWS, len(columns[0])):
+        return wordy if xs and not any(is_missing(wordy[0][j]) for j in xs) else []
+    return []
 
 
 def _column(values: pd.Series) -> Column:

@@ -13,10 +13,11 @@ from evofor.delimited import (
     find_separator,
     header_cells,
     is_comment,
+    numbers_columns,
     split_cells,
 )
 from evofor.errors import InputError
-from evofor.tracks.headings import names_coordinates, read_heading
+from evofor.headings import names_coordinates, read_heading
 from evofor.tracks.table import SAMPLE_ROWS
 
 MAX_HEADER_LINES = 2000
@@ -81,8 +82,8 @@ def find_layout(text: bytes, wanted: list[str], separator: str | None) -> Layout
 
 def _layout(lines: list[tuple[int, str]], separator: str, is_header: HeaderTest) -> Layout:
     rows = [split_cells(line, separator) for _, line in lines]
-    data = [i for i, row in enumerate(rows) if len(list(islice(filter(is_number, row), 2))) > 1]
-    data = [i for i in data if not is_comment(lines[i][1])] or data
+    numeric = [i for i, row in enumerate(rows) if len(list(islice(filter(is_number, row), 2))) > 1]
+    data = [i for i in numeric if not is_comment(lines[i][1])] or numeric
     if not data:  # every position at the top may be missing
         data = [i for i, row in enumerate(rows) if len(row) > 1 and any(map(is_value, row))]
     if not data:
@@ -108,18 +109,20 @@ def _layout(lines: list[tuple[int, str]], separator: str, is_header: HeaderTest)
             while first and len(rows[first - 1]) == width and any(map(is_number, rows[first - 1])):
                 first -= 1
             sample = [rows[i] for i in data if i >= first]
-            if len(sample) > 1 and _numbers_columns(rows[first], sample[1:]):
+            if len(sample) > 1 and numbers_columns(rows[first], sample[1:]):
                 first, sample = first + 1, sample[1:]
             while width > 2 and not any(
                 cell.strip() for row in sample for cell in row[width - 1 :]
             ):
                 width -= 1
             return Layout(separator, [""] * width, [], [], lines[first][0], sample)
+    # A row that looks like a comment may be the first of an animal called "#12".
+    starts = is_data | {i for i in numeric if len(rows[i]) == width}
     first = next(
         (
             i
             for i in range(top + 1, len(rows))
-            if i in is_data or (not is_comment(lines[i][1]) and any(map(is_value, rows[i])))
+            if i in starts or (not is_comment(lines[i][1]) and any(map(is_value, rows[i])))
         ),
         len(rows) - 1,
     )
@@ -133,13 +136,6 @@ def _layout(lines: list[tuple[int, str]], separator: str, is_header: HeaderTest)
     )
     _align(layout, [lines[i][1] for i in data if i >= first and len(rows[i]) == width], width)
     return layout
-
-
-def _numbers_columns(row: list[str], others: list[list[str]]) -> bool:
-    """Whether a row is the 0, 1, … that pandas writes over columns without names."""
-    corner = row[0] == ""
-    fractions = any("." in cell for other in others for cell in other)
-    return row[corner:] == [str(j) for j in range(len(row) - corner)] and (corner or fractions)
 
 
 def _align(layout: Layout, lines: list[str], width: int) -> None:

@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 from evofor.cells import is_missing, is_number, is_value, table_marks
 from evofor.delimited import OPEN_QUOTE, SEPARATORS, is_comment
 from evofor.errors import InputError
+from evofor.headings import NAMING_ROLES, plain, read_heading
 from evofor.machine import require_memory
 from evofor.tracks.formats.header_rows import DATE_THEN_TIME, Layout, find_layout
-from evofor.tracks.headings import NAMING_ROLES, plain, read_heading
 from evofor.tracks.options import TrackOptions
 from evofor.tracks.table import BLANK_LINES, INTERRUPTIONS, Column, Table
 

@@ -9,10 +9,10 @@ from datetime import timedelta
 from typing import Any
 
 from evofor.errors import InputError
+from evofor.headings import names_coordinates, plain
 from evofor.machine import require_memory
 from evofor.tracks.formats.plain_text import text_table
 from evofor.tracks.formats.source import import_extra, size_limit
-from evofor.tracks.headings import names_coordinates, plain
 from evofor.tracks.notes import Notes, quoted
 from evofor.tracks.options import TrackOptions
 from evofor.tracks.table import SAMPLE_ROWS, Table

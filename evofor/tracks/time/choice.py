@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from evofor.cells import is_moment, is_number
 from evofor.errors import InputError
-from evofor.tracks.headings import NAMING_ROLES, plain, read_heading
+from evofor.headings import NAMING_ROLES, plain, read_heading
 from evofor.tracks.notes import Notes, counted
 from evofor.tracks.options import BLOCKS, NO_COLUMN, TrackOptions
 from evofor.tracks.points import ROW_ORDER, Times
@@ -19,13 +19,15 @@ from evofor.tracks.time.stamps import (
     UNKNOWN_UNIT,
     clock_field,
     holds_clock,
+    holds_halves,
     read_moments,
 )
 
 _MAX_FIRST_FRAME = 1e6  # a count that starts later is a clock, such as Unix time
 _TIME_OF_DAY = re.compile(r"\s*\d+:\d\d(?![:\d]* \d)")
 _DATE = re.compile(r"\s*\d+[-/. ]\w+[-/. ]\d+")
-_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+_CALENDAR = ("year", "month", "day")
+_INDEX_KEYS = ("", "unnamed0", "index")
 
 
 def read_times(
@@ -43,18 +45,26 @@ def read_times(
         table.distinct([j for j in table.having(role) if j not in used and table.first_cells(j)])
         for role in ("frame", "time", "date")
     )
+    days = dates[:1] or _calendar(table)
+    fields = _clock_fields(table, days)
+    if len(fields) > 1 and set(times) <= set(fields):  # "sec" alone would pass for the time
+        times = []
     for rivals in (frames, times, dates):
         if len(rivals) > 1:
             raise _ambiguous(table, frames + dates + times)
     if times:
         cells = table.first_cells(times[0])
         if all(_TIME_OF_DAY.match(cell) for cell in cells):
-            times = (dates or _calendar(table)[:3] or _no_other_date(table, times, track)) + times
+            halves = [j for j in table.having(None)[:30] if holds_halves(table, j)][:1]
+            times = (days or _no_other_date(table, times, track)) + times + halves
         elif dates and not any(map(is_moment, cells)) and _changes(table, dates[0], track):
             if not holds_clock(table, times[0], options):
                 raise _ambiguous(table, dates + times)
             times = dates + times
-    clock = times or (dates + _hours(table, dates) if dates and not frames else _calendar(table))
+    days = [] if frames and dates else days
+    if not (times or days) and len(fields) > 1 and not frames:
+        times = _no_other_date(table, fields, track) + fields
+    clock = times or (days and days + fields)
     if frames:
         counting = dataclasses.replace(options, time_format=None) if clock else options
         counts = read_moments(table, frames, counting, Notes() if clock else notes)
@@ -64,6 +74,23 @@ def read_times(
         return _read(table, clock, options, track, notes)
     _check_row_order(table, track, used)
     return _row_order(table, track, options, notes)
+
+
+def read_own_times(
+    table: Table, columns: list[int], options: TrackOptions, track: NDArray[np.int64], notes: Notes
+) -> list[Times]:
+    """The times of each animal of a wide file, from a column for each."""
+    stem = read_heading(re.sub(r"[\W_]*\d+$", "", table.names[columns[0]]))
+    for j in columns:  # pandas puts its ".1" behind the unit
+        own = read_heading(re.sub(r"\.+\d+$", "", table.names[j]))
+        table.headings[j] = dataclasses.replace(own, role=own.role or stem.role)
+    each = [_read(table, [j], options, track, notes) for j in columns]
+    if len({(times.unit, times.counts_frames, times.cycle) for times in each}) > 1:
+        raise InputError(
+            f"the times in {table.listing(columns)} are of different kinds or units; "
+            "read one animal at a time, with --time, --x and --y"
+        )
+    return each
 
 
 def _ambiguous(table: Table, columns: list[int]) -> InputError:
@@ -80,7 +107,7 @@ def _no_other_date(table: Table, times: list[int], track: NDArray[np.int64]) -> 
     for j in table.having(None)[:30]:
         dated = any(_DATE.match(cell) for cell in table.first_cells(j))
         if (dated or "day" in table.headings[j].key) and _changes(table, j, track):
-            alone = table.names[times[0]]
+            alone = "+".join(table.names[k] for k in times)
             raise InputError(
                 f"{table.label(times[0])} has no dates, but {table.label(j)} may; "
                 f'give --time "{table.names[j]}+{alone}", or --time "{alone}"'
@@ -90,18 +117,20 @@ def _no_other_date(table: Table, times: list[int], track: NDArray[np.int64]) -> 
 
 def _calendar(table: Table) -> list[int]:
     keys = [heading.key for heading in table.headings]
-    count = next((i for i, field in enumerate(_CALENDAR) if field not in keys), len(_CALENDAR))
-    return [keys.index(field) for field in _CALENDAR[:count]] if count >= 3 else []
+    return list(map(keys.index, _CALENDAR)) if set(_CALENDAR) <= set(keys) else []
 
 
-def _hours(table: Table, dates: list[int]) -> list[int]:
-    """The columns of hour, minute and second that complete a column of bare dates."""
-    if any(re.search(r":|\d{9}|\dT\d", cell) for cell in table.first_cells(dates[0])):
+def _clock_fields(table: Table, days: list[int]) -> list[int]:
+    """The columns of hour, minute and second, unless the days have their time of day."""
+    if days and any(re.search(r":|\d{9}|\dT\d", cell) for cell in table.first_cells(days[0])):
         return []
     fields = {clock_field(table, j): j for j in reversed(range(len(table.names)))}
     columns = [fields[unit] for unit in takewhile(fields.__contains__, CLOCK_FIELDS)]
-    # A lone "h" is as likely a height.
-    return [] if len(columns) == 1 and plain(table.names[columns[0]]) == "h" else columns
+    if not columns or (plain(table.names[columns[0]]) == "h" and not (days and columns[1:])):
+        return []  # it is as likely a height
+    # With fractions of an hour, the others give the same time in other units.
+    whole = not any(re.search(r"[.,]0*[1-9]", cell) for cell in table.first_cells(columns[0]))
+    return columns if whole else columns[:1]
 
 
 def _read(
@@ -172,7 +201,7 @@ def _check_row_order(table: Table, track: NDArray[np.int64], used: list[int]) ->
 def _orders_rows(
     table: Table, column: int, order: NDArray[np.int64], within: NDArray[np.bool_]
 ) -> bool:
-    """Whether a column rises like a clock, or changes in blocks like track names."""
+    """Whether a column rises like a clock, numbers the rows, or changes in blocks like names."""
     if any(is_moment(cell) and not is_number(cell) for cell in table.first_cells(column)):
         return len(table.some_distinct(column)) > 1
     try:
@@ -186,6 +215,8 @@ def _orders_rows(
             return False
         if np.mean(steps > 0) > 0.8 or _uneven_intervals(table.names[column], values):
             return True
+        if table.headings[column].key in _INDEX_KEYS and len(np.unique(values)) == len(values):
+            return not (values % 1).any()  # the rows' numbers, from before they were shuffled
     changes = np.count_nonzero(np.diff(values)[within])
     return 0 < int(changes) < len(np.unique(values)) <= len(values) / 2
 

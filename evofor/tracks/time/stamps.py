@@ -1,12 +1,14 @@
 """Reading the chosen columns of times: counts, numbers, clock readings or dates."""
 
 import re
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from evofor.cells import is_missing, is_moment, is_number
+from evofor.cells import carried_on, is_missing, is_moment, is_number
 from evofor.errors import InputError
-from evofor.tracks.headings import TIME_UNITS, plain
+from evofor.headings import TIME_UNITS, plain
 from evofor.tracks.notes import Notes
 from evofor.tracks.options import TrackOptions
 from evofor.tracks.points import Times
@@ -17,6 +19,9 @@ from evofor.tracks.time.ticks import Floats
 
 UNKNOWN_UNIT = "time unit"
 CLOCK_FIELDS = {"h": 3600, "min": 60, "s": 1}
+_FRACTIONS = {"ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
+_BARE_CLOCK = re.compile(r"\s*\d+:\d\d")
+_HALF = re.compile(r"(?i)\s*[ap]\.? ?m\.?\s*")
 _TWO_FIELDS = re.compile(r"\s*\d+:\d\d?\s*")
 _WALL_CLOCK = re.compile("ofday|utc|gmt|gps|local|fix|hour")
 
@@ -38,8 +43,16 @@ def holds_clock(table: Table, column: int, options: TrackOptions) -> bool:
     return not _stated_unit(table, column) and bool(digits.likely_clocks(table.numbers(column)))
 
 
+def holds_halves(table: Table, column: int) -> bool:
+    """Whether a column holds the AM or PM of another."""
+    cells = [row[column] for row in table.sample[:20] if column < len(row) and row[column].strip()]
+    return bool(cells) and all(map(_HALF.fullmatch, cells))
+
+
 def read_moments(table: Table, columns: list[int], options: TrackOptions, notes: Notes) -> Times:
     label, first = " + ".join(map(table.label, columns)), columns[0]
+    if len(columns) > 1 and (part := _FRACTIONS.get(_field_unit(table, columns[-1]) or "")):
+        return _with_fraction(table, columns, part, options, notes)
     if not (cells := table.first_cells(first)):
         raise InputError(f"{label} holds no times; check --time")
     form, unit = _given_format(table, first, options), _stated_unit(table, first)
@@ -47,7 +60,8 @@ def read_moments(table: Table, columns: list[int], options: TrackOptions, notes:
     unstated = not (form or unit)  # only then does it matter what the numbers resemble
     with table.blaming(*columns):
         if len(columns) > 1:
-            return Times(_joined(table, columns, options, order, notes), "s", label, dated=True)
+            seconds, cycle = _joined(table, columns, options, order, notes)
+            return Times(seconds, "s", label, dated=not cycle, cycle=cycle)
         if _spelled(cells) or (
             unstated and are_compact_dates(cells) and are_compact_dates(table.text(first))
         ):
@@ -73,6 +87,27 @@ def read_moments(table: Table, columns: list[int], options: TrackOptions, notes:
             seconds, cycle = digits.clock_seconds(values, form)
             return Times(seconds, "s", label, cycle=cycle)
     return Times(values, unit or UNKNOWN_UNIT, label)
+
+
+def _field_unit(table: Table, column: int) -> str | None:
+    return TIME_UNITS.get(table.headings[column].key) or _stated_unit(table, column)
+
+
+def _with_fraction(
+    table: Table, columns: list[int], part: float, options: TrackOptions, notes: Notes
+) -> Times:
+    """Whole seconds in the first columns, and so many of `part` seconds in the last."""
+    times, last = read_moments(table, columns[:-1], options, notes), columns[-1]
+    if times.unit not in ("s", UNKNOWN_UNIT):
+        raise InputError(
+            f"{times.label} is not in seconds, so {table.label(last)} cannot add to it"
+        )
+    fractions = table.numbers(last) * part
+    with table.blaming(last):
+        if (wrong := (fractions < 0) | (fractions >= 1)).any():
+            raise CellError(int(wrong.argmax()), "is no part of a second; check --time")
+    label = f"{times.label} + {table.label(last)}"
+    return replace(times, values=times.values + fractions, unit="s", label=label)
 
 
 def _spelled(cells: list[str]) -> bool:
@@ -140,44 +175,64 @@ def _dashed(values: Floats) -> list[str]:
 
 def _joined(
     table: Table, columns: list[int], options: TrackOptions, order: str | None, notes: Notes
-) -> Floats:
-    """Seconds from a day, in one column or in three, and the columns of its time of day."""
-    count = 3 if len(columns) > 2 and not clock_field(table, columns[1]) else 1
-    day, clock = columns[:count], columns[count:]
-    days, cells = table.text(day[0]), table.first_cells(day[0])
-    if count == 3:
-        days = _filled("{}-{}-{}", *map(table.text, day))
-    elif all(cell.strip().isdecimal() for cell in cells):
-        if digits.are_short_dates(table.numbers(day[0]), bool(order) or _six_digits(table, day[0])):
-            days = _dashed(table.numbers(day[0]))
-        elif all(len(cell) < 6 for cell in cells):
-            days = _filled("{} days", days)
-    if clock and any(":" in cell for cell in table.first_cells(clock[0])):
+) -> tuple[Floats, int | None]:
+    """As `parse_dates`, from a day in one column, three or none, and those of its time of day."""
+
+    def is_clock(column: int) -> bool:
+        cells = table.first_cells(column)
+        return bool(clock_field(table, column)) or any(map(_BARE_CLOCK.match, cells))
+
+    count = 0 if is_clock(columns[0]) else 3 if len(columns) > 2 and not is_clock(columns[1]) else 1
+    days, clock = _days(table, columns[:count], order, notes), columns[count:]
+    if clock and (holds_halves(table, clock[-1]) or ":" in "".join(table.first_cells(clock[0]))):
+        texts = list(map(table.text, clock))
+        if extra := [j for j in clock[1:] if not holds_halves(table, j)]:
+            raise InputError(f"{table.listing(extra)} cannot add to a time of day; check --time")
         minutes_first = _given_format(table, clock[0], options) == "mm:ss"
-        joined = _filled("{} {}", days, table.text(clock[0]))
-        return parse_dates(joined, order, notes, minutes_first)[0]
-    seconds = parse_dates(days, order, notes)[0]
-    fields = [clock_field(table, j) or _stated_unit(table, j) for j in clock]
+        return parse_dates(_filled(" ", *days, *texts), order, notes, minutes_first)
+    seconds = parse_dates(days[0], order, notes)[0] if days else np.zeros(len(table.lines))
+    fields = [_field_unit(table, j) for j in clock]
     if len(clock) == 1:
         form = _given_format(table, clock[0], options)
         if not (form or fields[0]):
             form = _digit_format(table, clock[0], True, notes)
         if form in digits.CLOCKS:
             notes.acted.add("time_format")
-            return seconds + digits.clock_seconds(table.numbers(clock[0]), form)[0]
+            return seconds + digits.clock_seconds(table.numbers(clock[0]), form)[0], None
         if count == 1 and fields[0] not in CLOCK_FIELDS:
             why = "has numbers where a time of day belongs"
             raise _undecided(table, clock[0], why, ["hhmmss", "hhmm", "hh.mm"])
     for column, field, usual in zip(clock, fields, CLOCK_FIELDS.values(), strict=False):
         part = table.numbers(column) * CLOCK_FIELDS.get(field or "", usual)
-        if (wrong := (part < 0) | (part > DAY)).any():
+        if (wrong := (part < 0) | (part > (DAY if days else np.inf))).any():
             raise CellError(int(wrong.argmax()), "is no time of day; check --time-format")
         seconds = seconds + part
-    return seconds
+    return seconds, None if days else 3600 if fields[0] == "min" else DAY
 
 
-def _filled(pattern: str, *columns: list[str]) -> list[str]:
+def _days(table: Table, columns: list[int], order: str | None, notes: Notes) -> list[list[str]]:
+    """One column of the days as `parse_dates` reads them, or none if there are no `columns`."""
+    if not columns:
+        return []
+    first = columns[0]
+    days, cells = table.text(first), table.first_cells(first)
+    if len(columns) == 3:
+        days = _filled("-", *map(table.text, columns))
+    elif all(cell.strip().isdecimal() for cell in cells):
+        if digits.are_short_dates(table.numbers(first), bool(order) or _six_digits(table, first)):
+            days = _dashed(table.numbers(first))
+        elif all(len(cell) < 6 for cell in cells):
+            days = _filled(" ", days, ["days"] * len(days))
+    written = [row for row, day in enumerate(days) if day.strip()]
+    repeated = any(b == a + 1 and days[a] == days[b] for a, b in pairwise(written))
+    if written[:1] == [0] and 2 * len(written) <= len(days) and not repeated:
+        notes.append("each date stands only in its first row, and holds until the next")
+        days = carried_on(days)
+    return [days]
+
+
+def _filled(between: str, *columns: list[str]) -> list[str]:
     return [
-        "" if any(map(is_missing, row)) else pattern.format(*map(str.strip, row))
+        "" if any(map(is_missing, row)) else between.join(map(str.strip, row))
         for row in zip(*columns, strict=True)
     ]

@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -41,3 +43,30 @@ def test_rows_that_were_filtered_out_are_not_closed_up_unasked():
 def test_what_is_no_table_is_refused(source, message):
     with pytest.raises(InputError, match=message):
         read_tracks(source)
+
+
+def test_the_index_counts_beside_columns_without_names():
+    bare = pd.DataFrame(WALK.to_numpy())
+    (track,) = read_tracks(bare.set_index(pd.to_datetime(SECONDS, unit="s"))).tracks
+    assert (track.frames.tolist(), track.dt) == ([0, 1, 2, 4], 3600)
+    with pytest.raises(InputError, match="column 3 may hold times"):
+        read_tracks(bare.drop(index=2))
+
+
+def test_shuffled_rows_are_not_read_in_their_order_unasked():
+    shuffled = WALK.iloc[[2, 0, 3, 1]]
+    with pytest.raises(InputError, match="column 3 may hold times"):
+        read_tracks(shuffled)
+    assert read_tracks(shuffled, time=3).tracks[0].xy[:, 0].tolist() == [1, 2, 3, 4]
+
+
+def test_durations_are_seconds_whatever_their_heading():
+    frame = WALK.assign(**{"time (ms)": pd.to_timedelta([0, 40, 80, 120], unit="ms")})
+    (track,) = read_tracks(frame).tracks
+    assert (track.dt, track.time_unit) == (pytest.approx(0.04), "s")
+
+
+def test_rows_of_units_that_pandas_took_for_data_are_headings():
+    text = "POSITION_X,POSITION_Y,POSITION_T\nX,Y,T\n(micron),(micron),(min)\n1,2,0\n2,2,2.5\n"
+    (track,) = read_tracks(pd.read_csv(io.StringIO(text))).tracks
+    assert (track.xy.tolist(), track.dt, track.time_unit) == ([[1, 2], [2, 2]], 2.5, "min")

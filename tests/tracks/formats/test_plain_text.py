@@ -193,3 +193,8 @@ def test_blank_lines_can_be_lost_frames(sample, m2):
 def test_a_double_spaced_file_has_no_gaps_and_no_warning(read):
     file = read("x,y\n\n1,1\n\n2,2\n\n3,3\n")
     assert (file.tracks[0].frames.tolist(), file.warnings) == ([0, 1, 2], [])
+
+
+def test_a_name_like_a_comment_may_be_the_first(read):
+    tracks = read("id,t,x,y\n#12,0,1,1\n#12,1,2,1\nA7,0,5,5\nA7,1,6,5\n").tracks
+    assert [(track.name, len(track.xy)) for track in tracks] == [("#12", 2), ("A7", 2)]

@@ -105,3 +105,41 @@ def test_a_clock_that_only_the_digits_suggest_comes_with_a_warning(read):
     columns = clock(60, time="%H%M%S")
     assert "--time-format hhmmss to confirm" in read(columns).warnings[0]
     assert not read(columns, time_format="hhmmss").warnings
+
+
+@pytest.mark.parametrize(
+    ("step", "spellings"),
+    [
+        (3600, {"Date": "%m/%d/%Y", "Time": "%I:%M:%S", "AMPM": "%p"}),
+        (1800, {"Time": "%I:%M", "half": "%p"}),
+        (1800, {"Year": "%Y", "Month": "%m", "Day": "%d", "Hr": "%H", "Min": "%M"}),
+        (50, {"Year": "%Y", "Month": "%m", "Day": "%d", "Hr": "%H", "Min": "%M", "Sec": "%S"}),
+        (50, {"Date": "%Y-%m-%d", "Hours": "%H", "Minutes": "%M", "Seconds": "%S"}),
+        (1250, {"Hour": "%H", "Min": "%M", "Sec": "%S"}),
+    ],
+)
+def test_a_time_in_several_columns_is_read_whole(one, step, spellings):
+    columns = clock(step, "2024-03-20", **spellings)
+    assert step_of(one(columns)) == step_of(one(columns, time="+".join(spellings))) == step
+
+
+@pytest.mark.parametrize("spellings", [{"Time": "%H:%M:%S"}, {"Date": "%F", "Time": "%T"}])
+def test_a_column_of_milliseconds_adds_to_the_seconds(one, spellings):
+    columns = clock(0.1, **spellings) | {"Millisecond": np.arange(ROWS) % 10 * 100}
+    time = "+".join([*spellings, "Millisecond"])
+    assert step_of(one(columns, time=time)) == pytest.approx(0.1)
+    with pytest.raises(InputError, match='"1000" is no part of a second'):
+        one(columns | {"Millisecond": 1000}, time=time)
+
+
+def test_a_height_and_a_minimum_are_no_clock(one):
+    track = one({"x": range(4), "y": 0, "h": [9, 7, 8, 7], "min": [5, 3, 4, 3]})
+    assert (track.frames.tolist(), track.time_unit) == ([0, 1, 2, 3], "frame")
+
+
+def test_a_date_in_the_first_row_of_its_day_holds_for_the_rest(one):
+    columns = pd.DataFrame(clock(3600, Date="%Y-%m-%d", Time="%H:%M"))
+    lost = columns.assign(Date=columns["Date"].mask(columns.index == 30))
+    assert np.setdiff1d(range(ROWS), one(lost.to_csv(index=False)).frames).tolist() == [30]
+    merged = columns.assign(Date=columns["Date"].mask(columns["Date"].duplicated()))
+    assert step_of(one(merged.to_csv(index=False))) == 3600

@@ -30,6 +30,10 @@ _METRES = {
     1e-3: "mm",
     1e-6: "um μm micron microns",
     1e-9: "nm",
+    0.0254: "in inch inches",
+    0.3048: "ft feet",
+    0.9144: "yd yards",
+    1609.344: "mi miles",
 }
 METRES = {word: size for size, words in _METRES.items() for word in words.split()}
 PIXELS = ("px", "pix", "pixel", "pixels")
