@@ -268,7 +268,8 @@ def anchor_landscape(landscape: str, folder: Path) -> str:
 def _number(value: Any, whole: bool, low: float, high: float) -> float | None:
     if isinstance(value, str):
         try:
-            value = int(value) if value.strip().isdecimal() else float(value)
+            digits = re.fullmatch(r"\s*(\d+)(\.0*)?\s*", value)  # a float would round a large seed
+            value = int(digits[1]) if digits else float(value)
         except ValueError:
             return None
     if isinstance(value, bool) or not isinstance(value, numbers.Real):

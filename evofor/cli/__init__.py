@@ -7,14 +7,15 @@ import argparse
 import gc
 import io
 import os
+import re
 import sys
-import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
 from evofor import __version__
 from evofor.errors import EvoforError, InputError, suggestion
+from evofor.notices import warn_in_one_line
 
 COMMANDS = {
     "run": "evolve foragers into a run file, or resume or extend one",
@@ -38,6 +39,8 @@ class Parser(argparse.ArgumentParser):
         super().__init__(*args, **kwargs)
 
     def error(self, message: str) -> NoReturn:
+        if lacking := re.fullmatch(r"argument (?:\S+/)?(--\S+): expected one argument", message):
+            message += f'; if it starts with "-", write {lacking[1]}=VALUE'
         raise InputError(f"{message} (see `{self.prog} --help`)")
 
     def parse_known_args(self, *args: Any, **kwargs: Any) -> Any:
@@ -68,7 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     # evofor spreads its own work over the cores; idle BLAS threads would only compete with it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    warnings.formatwarning = lambda message, *_, **__: f"evofor: warning: {message}\n"
+    warn_in_one_line()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     if argv is None:  # imports make many objects and little garbage

@@ -6,7 +6,7 @@ import time
 from evofor.cli.config_flags import add_config_flags, config_values
 from evofor.cli.progress import generation_progress
 from evofor.cli.summary import print_map_reading, print_outcome
-from evofor.config import KEYS, Config
+from evofor.config import Config
 from evofor.engine.evolve import reevaluate
 from evofor.engine.launcher import current_world
 from evofor.engine.plans import FIXED_KEYS
@@ -15,9 +15,8 @@ from evofor.store.reader import open_run
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", metavar="RUN.h5", help="its keys hold unless a flag changes them")
-    add_config_flags(parser, [key for key in KEYS if key not in FIXED_KEYS], defaults=False)
-    for key in FIXED_KEYS:  # accepted here, so that a change is refused with the reason
-        parser.add_argument(f"--{key.replace('_', '-')}", help=argparse.SUPPRESS)
+    # The fixed keys are accepted here, so that a change is refused with the reason.
+    add_config_flags(parser, defaults=False, hidden=FIXED_KEYS)
 
 
 def main(args: argparse.Namespace) -> int:
@@ -40,5 +39,5 @@ def main(args: argparse.Namespace) -> int:
             **config_values(args),
         )
     if world.rank == 0:
-        print_outcome(args.output, outcome, time.monotonic() - began)
+        print_outcome(args.output, outcome, time.monotonic() - began, bred=False)
     return 0

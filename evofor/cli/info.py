@@ -41,7 +41,7 @@ def _about_finished(run: Run, successor: Unfinished | None) -> tuple[dict[str, A
     lines = [
         f"{run.path}: {run.generations} generations, {megabytes:.1f} MB, "
         f"format version {run.format_version}, checksums good",
-        *describe(summary, run.config),
+        *describe(summary, run.config, bred=not run.source_config),
     ]
     if successor:
         lines.append(f"a run that will replace this file is {_how_far(successor)}")

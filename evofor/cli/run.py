@@ -5,12 +5,12 @@ import sys
 import time
 
 from evofor.cli.config_flags import add_config_flags, config_values
-from evofor.config import KEYS, Config
+from evofor.config import Config
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", nargs="?", metavar="CONFIG.toml", help="flags override its keys")
-    add_config_flags(parser, KEYS, defaults=True)
+    add_config_flags(parser, defaults=True)
 
 
 def main(args: argparse.Namespace) -> int:

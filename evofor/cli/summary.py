@@ -19,7 +19,7 @@ def _figure(fitness: float) -> str:
     return f"{fitness:.4f}" if abs(fitness) >= 0.001 else f"{fitness:.4g}"
 
 
-def describe(summary: Summary, config: Config) -> list[str]:
+def describe(summary: Summary, config: Config, bred: bool = True) -> list[str]:
     scores = scores_line(summary.fitness, summary.eta_energy, summary.eta_coverage)
     groups = f", in groups of {config.group_size}" if config.group_size > 1 else ""
     whole = f"its population{groups}: mean fitness {_figure(summary.mean_fitness)}"
@@ -35,9 +35,11 @@ def describe(summary: Summary, config: Config) -> list[str]:
     else:
         step, speed = summary.median_step, summary.median_speed
         lines.append(f"{whole}, median step {step:g}, median speed {speed:g}")
-    if summary.fitness <= FITNESS_FLOOR:
+    if bred and summary.fitness <= FITNESS_FLOOR:
+        floor = FITNESS_FLOOR if summary.fitness > 0 else 0
         lines.append(
-            "no agent's fitness is above 0, so parents are drawn at random and genes drift"
+            f"no agent's fitness is above {floor:g}, so parents are drawn at random: "
+            "but for the choice of elites, genes drift"
         )
     if summary.trapped:
         lines.append("trapped: speeds fell before the steps shortened, the model's second optimum")
@@ -53,11 +55,11 @@ def print_map_reading(config: Config) -> None:
             print(printable(line), file=sys.stderr)
 
 
-def print_outcome(path: str, outcome: Outcome, seconds: float) -> None:
+def print_outcome(path: str, outcome: Outcome, seconds: float, bred: bool = True) -> None:
     total, done = outcome.summary.generations, outcome.generations_run
     if outcome.was_finished:
         print(f"{path}: already finished ({total} generations); nothing to do")
     else:
         earlier = f", of which {total - done} were stored" if done < total else ""
         print(f"{path}: {total} generations{earlier}, in {seconds:.1f} s")
-    print(*describe(outcome.summary, outcome.config), sep="\n")
+    print(*describe(outcome.summary, outcome.config, bred), sep="\n")

@@ -107,6 +107,8 @@ class Evaluator:
 
     def breed(self, lived: Lived, generation: int) -> Held:
         (rows, counts), breed = lived.agents, self._breeder.breed
+        if self._by_formula:
+            self._warn_if_negative(lived.fitness)
         if self._alone:
             return Held(breed(rows, lived.fitness, generation, range(len(rows))))
         parents = rows if counts is None else partial(self.world.fetch, rows, counts)
@@ -121,6 +123,8 @@ class Evaluator:
             check_fitness(fitness, self.config, generation)
         except ValueError:
             self.world.on_master(lambda: check_fitness(fitness, self.config, generation))
+
+    def _warn_if_negative(self, fitness: Floats) -> None:
         if not self._warned and self.world.rank == 0 and fitness.min() < 0:
             self._warned = True
             warnings.warn(

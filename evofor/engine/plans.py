@@ -1,5 +1,6 @@
 """What a job is to do: evolve a population, or replay a stored one under changed rules."""
 
+import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -69,6 +70,11 @@ class Replay(Evolution):
             raise InputError(f"{output} is the run being evaluated; choose another output")
         changes, stored = check_values(self._changes), file.config
         fixed = [k for k in FIXED_KEYS if k in changes and changes[k] != getattr(stored, k)]
+        if stored.evolve_join and changes.get("group_size") == 1:
+            raise InputError(
+                "the stored genomes have a gene for joining, which needs a group; to score them "
+                "alone, give `evofor.evaluate` a config without groups or evolve_join"
+            )
         if not fixed:  # a user's map can change the size too
             self.config = stored.replace(**changes)
             fixed = [key for key in self.config.differences(stored) if key in FIXED_KEYS]
@@ -80,6 +86,8 @@ class Replay(Evolution):
                     f"{key} would have no effect, since {gene} made it a gene; "
                     "pass chances to `evofor.evaluate` to overrule the genes"
                 )
+        if "density" in changes and self.config.user_map:
+            warnings.warn("density has no effect on a map from a file", stacklevel=1)
         self.source = file.source_config or stored
         file.require_full("every generation's genomes")
         file.verify()
@@ -110,7 +118,14 @@ class Replay(Evolution):
         file, config = self._file, self.config
         history = list(file.population("generations", slice(start, start + count)))
         history = history or [file.population("final")]
-        if config.group_size > 1 and file.config.group_size == 1:  # stored elites first, in pairs
-            order = (grouping(config.seed, start + k, config.population) for k in range(count))
-            return [agents[births] for agents, births in zip(history, order, strict=False)]
+        for generation, agents in enumerate(history, start):
+            # Lone foragers are stored with the elites first, so a replay in groups shuffles them.
+            # One that is replayed in turn is first put back into the order in which it evolved.
+            if self._is_shuffled(file.config):
+                agents[grouping(file.config.seed, generation, len(agents))] = agents.copy()
+            if self._is_shuffled(config):
+                agents[:] = agents[grouping(config.seed, generation, len(agents))]
         return history
+
+    def _is_shuffled(self, config: Config) -> bool:
+        return self.source is not None and self.source.group_size == 1 < config.group_size

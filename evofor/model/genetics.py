@@ -46,7 +46,10 @@ def check_fitness(fitness: NDArray[np.float64], config: Config, generation: int)
     """Refuse a formula's NaN or infinity, which selection could make nothing of."""
     if not (usable := np.abs(fitness) <= MAX_FITNESS).all():
         agent = usable.argmin()
+        remedy = "keep it finite, as in x / (1 + y) or sqrt(max(x, 0))"
+        if np.isfinite(fitness[agent]):
+            remedy = f"keep it within ±{MAX_FITNESS:g}"
         raise InputError(
             f'fitness = "{config.fitness}" gives {fitness[agent]} for agent {agent} of generation '
-            f"{generation}; keep it finite, as in x / (1 + y) or sqrt(max(x, 0))"
+            f"{generation}; {remedy}"
         )

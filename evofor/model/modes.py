@@ -91,7 +91,8 @@ def mode_phrases(mode: Mode, config: Config) -> list[str]:
             f"and at {_percent(mode.switch)} of others"
         )
     if config.evolve_cue:
-        phrases.append(f"follows the cue in {_percent(mode.cue)} of decisions")
+        which = " in which it joins no mate" if config.evolve_join or config.p_join else ""
+        phrases.append(f"follows the cue in {_percent(mode.cue)} of decisions{which}")
     if config.evolve_join:
         phrases.append(f"tries to join a feeding mate in {_percent(mode.join)} of decisions")
     return phrases

@@ -38,7 +38,8 @@ def formula_of(fitness: str) -> Formula:
     try:
         return parse(text, QUANTITIES, similar=list(FITNESSES))
     except InputError as error:
-        raise InputError(f"fitness = {json.dumps(fitness[:80])}: {error}") from None
+        shown = json.dumps(fitness[:80], ensure_ascii=False)
+        raise InputError(f"fitness = {shown}: {error}") from None
 
 
 def fitness_meaning(fitness: str) -> str:

@@ -34,7 +34,9 @@ def parse(text: str, names: Sequence[str], similar: Sequence[str] = ()) -> Formu
     """Parse a formula of `names`. A misspelt name may also be corrected to one of `similar`."""
     plain = " ".join(text.lower().translate(_TYPESET).split())
     if len(plain.replace(" ", "")) > MAX_LENGTH:
-        raise InputError(f"a formula is limited to {MAX_LENGTH} characters")
+        raise InputError(
+            f"a formula is limited to {MAX_LENGTH} characters, with numbers written out"
+        )
     if "**" in plain or "^" in plain:
         raise InputError("powers differ between machines; write x * x, or sqrt(x)")
     if stray := re.search(r"[^a-z0-9_.,+\-*/() ]", plain):

@@ -85,9 +85,12 @@ class RunFile:
     def require_full(self, wanted: str) -> None:
         if self.config.record != "full":
             command = full_record_command(self.path, self.config, self.source_config)
+            maps = [c.user_map[0] for c in (self.config, self.source_config) if c and c.user_map]
+            lost = next((path for path in maps if not Path(path).is_file()), None)
+            first = f'put the path of the map "{lost}" into this, and ' if lost else ""
             raise InputError(
                 f'{self.path}: record = "best" does not keep {wanted}; '
-                f"for the full file, run: {command}"
+                f"for the full file, {first}run: {command}"
             )
 
     def verify(self) -> None:

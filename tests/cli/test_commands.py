@@ -51,6 +51,16 @@ def test_a_run_in_which_nobody_scores_says_that_its_genes_drift(capsys):
     assert "genes drift" in capsys.readouterr().out
 
 
+def test_an_evaluation_says_nothing_of_parents(small_run, command):
+    done = command("evaluate", small_run, "-o", "far.h5", "--fitness=-distance")
+    assert done.returncode == 0 and "arents" not in done.stdout + done.stderr
+
+
+def test_the_cue_s_share_is_of_the_decisions_that_do_not_join(capsys):
+    main(["run", "-o", "run.h5", *TINY, "--evolve-cue", "--group-size=2", "--p-join=1"])
+    assert "of decisions in which it joins no mate" in capsys.readouterr().out
+
+
 def test_a_repeat_says_that_there_is_nothing_to_do(capsys):
     main(["run", "-o", "run.h5", *TINY])
     assert main(["run", "-o", "run.h5", *TINY]) == 0
@@ -87,6 +97,8 @@ def test_the_summary_says_when_a_run_is_trapped():
         ("run -o r.h5 --evolve-join", "needs a group to join"),
         ("run -o r.h5 --size 9 --max-speed 10", "max_speed (10) cannot exceed size"),
         ("run -o r.h5 --size 20000 --population 10000 --group-size 10000", "GB of memory"),
+        ("run -o r.h5 --fitness -distance", "write --fitness=VALUE"),
+        ("run -o r.h5 --fitness η_E", 'fitness = "η_E"'),
         ("rnu", 'did you mean "run"?'),
     ],
 )

@@ -178,6 +178,20 @@ def test_loners_that_are_evaluated_in_groups_are_shuffled_first(small_run, tmp_p
         assert before != after and sorted(before) == sorted(after)
 
 
+@pytest.mark.parametrize("evolved_in", [1, 3])
+@pytest.mark.parametrize("changes", [{"group_size": 1}, {"group_size": 2, "seed": 7}])
+def test_an_evaluation_does_not_depend_on_those_before_it(
+    tmp_path, assert_same_run, evolved_in, changes
+):
+    source, direct, last = (tmp_path / f"{name}.h5" for name in ("source", "direct", "last"))
+    evofor.evolve(evofor.Config(**BASE, population=12, group_size=evolved_in), source)
+    evofor.reevaluate(source, direct, **changes)
+    for size in (1, 4):
+        evofor.reevaluate(source, tmp_path / f"{size}.h5", group_size=size)
+        evofor.reevaluate(tmp_path / f"{size}.h5", last, overwrite=True, **changes)
+        assert_same_run(last, direct)
+
+
 @pytest.mark.parametrize(
     "change, message",
     [

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from evofor.campaign.local.perform import Ending, perform
 from evofor.campaign.tasks import Task
+from evofor.notices import warn_in_one_line
 
 NEWS_SECONDS = 0.1
 WORTH_REGROUPING = 0.4  # seconds of work left, below which more threads would not pay
@@ -31,6 +32,7 @@ class Worker:
         self._interrupt = threading.Event()
 
     def serve(self) -> None:
+        warn_in_one_line()
         threading.Thread(target=self._listen, daemon=True).start()
         while task := self._tasks.get():
             try:

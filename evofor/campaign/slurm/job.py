@@ -19,7 +19,7 @@ from evofor.campaign.tasks import Task
 from evofor.engine.launcher import current_world, launched_tasks
 from evofor.engine.signals import StopRequest
 from evofor.errors import EvoforError
-from evofor.notices import say
+from evofor.notices import say, warn_in_one_line
 from evofor.slurm import controller
 from evofor.slurm.commands import SlurmError
 
@@ -46,6 +46,7 @@ def run_job(pack: Pack) -> None:
     for number in _STOP_SIGNALS:
         signal.signal(number, stop.handle)
     signal.signal(signal.SIGCONT, signal.SIG_DFL)
+    warn_in_one_line()
     job, first = _Job(pack, stop), os.environ.get("SLURM_PROCID") == "0"
     try:
         with job.forming_world() if first and launched_tasks() != 1 else nullcontext():

@@ -28,7 +28,7 @@ def read_points(name: object, folder: Path, most: int) -> list[Point]:
     path = folder / Path(name.strip()).expanduser()
     if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
         raise InputError(f"{name}: a workbook; save its sheet as CSV, and name that")
-    header, rows = read_sheet(path, MAX_BYTES, _is_header)
+    header, rows = read_sheet(path, MAX_BYTES, _is_header, _is_remark)
     try:
         columns = _columns(header, rows)
     except InputError as error:
@@ -53,6 +53,10 @@ def _is_header(cells: list[str]) -> bool:
     return any(fold(cell) in _HEADINGS for cell in cells)
 
 
+def _is_remark(heading: str) -> bool:
+    return fold(heading).removesuffix("s") in _REMARKS
+
+
 def _columns(header: Row, rows: list[Row]) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column, heading in enumerate(header.cells):
@@ -61,7 +65,7 @@ def _columns(header: Row, rows: list[Row]) -> dict[str, int]:
             if column == 0 and all(row.cells[0].isdecimal() for row in rows):
                 continue
             raise InputError(f"column {column + 1} has values but no heading; give it a config key")
-        if key.removesuffix("s") in _REMARKS:
+        if _is_remark(heading):
             continue
         if key not in _HEADINGS:
             hint = suggestion(key, _HEADINGS) or '; each must be a config key, or "notes"'

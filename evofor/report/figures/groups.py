@@ -12,6 +12,7 @@ from evofor.stats.conditions import REPLAYED
 from evofor.stats.estimate import Estimate
 
 DRAWN_SERIES = 12
+_ASIDE = 1.2  # series stand within this factor of each other, so that their dots do not mingle
 Series = tuple[str, list[Condition]]  # what tells it from the others, and its rising sizes
 
 
@@ -22,15 +23,16 @@ def by_group_size(design: Design) -> list[Series]:
     def without(condition: Condition, *keys: str) -> tuple[object, ...]:
         return condition.landscape, *(condition[key] for key in SETTING_KEYS if key not in keys)
 
-    families, loners = defaultdict(list), {}
+    families, loners = defaultdict(list), defaultdict(list)
     for condition in design.conditions:
         if condition["group_size"] == 1:
-            loners[without(condition, "group_size", *JOIN_KEYS)] = condition
+            loners[without(condition, "group_size", *JOIN_KEYS)].append(condition)
         elif not condition[REPLAYED]:
             families[without(condition, "group_size")].append(condition)
     series = []
     for family in families.values():
-        alone = loners.get(without(family[0], "group_size", *JOIN_KEYS))
+        alike = loners[without(family[0], "group_size", *JOIN_KEYS)]
+        alone = max(alike, key=lambda c: sum(c[k] == family[0][k] for k in JOIN_KEYS), default=None)
         rising = sorted(filter(None, [alone, *family]), key=lambda c: c["group_size"])
         if len(rising) > 1:
             series.append(rising)
@@ -44,12 +46,13 @@ def intake(series: Sequence[Series]) -> Figure:
     dashes = dict(zip(dict.fromkeys(label for label, _ in series), cycle(style.DASHES)))
     for label, conditions in series:
         look = style.look(conditions[0].landscape)
+        aside = _ASIDE ** ((list(dashes).index(label) + 0.5) / len(dashes) - 0.5)
         for axes, name in zip(row, ("intake", "join"), strict=True):
             shown = [c for c in conditions if name == "intake" or c["group_size"] > 1]
             means = [Estimate.of(run[name] for run in c.runs).mean for c in shown]
-            sizes = [c["group_size"] for c in shown]
+            sizes = [aside * c["group_size"] for c in shown]
             axes.plot(sizes, means, color=look["color"], linestyle=dashes[label])
-            dots = [(c["group_size"], run[name]) for c in shown for run in c.runs]
+            dots = [(aside * c["group_size"], run[name]) for c in shown for run in c.runs]
             axes.plot(*zip(*dots, strict=True), linestyle="none", clip_on=False, **look)
     style.logarithmic(row[0], "x")
     sizes = sorted({c["group_size"] for _, conditions in series for c in conditions})

@@ -101,3 +101,13 @@ def test_a_mistake_in_naming_the_design_is_explained(load, text, message):
 def test_rows_count_towards_the_limit_on_runs(design):
     with pytest.raises(evofor.InputError, match="200,000 runs"):
         design(DESIGN, "replicates = 100000")
+
+
+def test_a_row_s_name_may_start_as_a_comment_does(design):
+    runs = design("# a title\nid,density\n#1,0.1\n# a remark\n% cover low,0.2\n3,0.3\n")
+    assert [run.config.density for run in runs] == [0.1, 0.2, 0.3]
+    assert len(design("density,p_cue\n#0.1,0.5\n0.2,0.5\n")) == 1
+
+
+def test_a_large_seed_keeps_its_last_digit(design):
+    assert design("seed\n9007199254740993.0\n") == design("seed\n9007199254740993\n")

@@ -65,3 +65,12 @@ def test_lone_foragers_begin_the_series_of_groups_that_join(foragers, measure, t
         with evofor.open_run(foragers / f"full/{size}.h5") as run:
             intakes.append(np.mean([run.hits(-1, agent).sum() for agent in range(8)]) / 300)
     assert list(line.get_xdata()) == [1, 4] and list(line.get_ydata()) == pytest.approx(intakes)
+
+
+def test_each_series_of_groups_starts_with_its_own_lone_foragers(measure, tmp_path):
+    config = evofor.Config(size=31, lifespan=100, population=4, generations=2)
+    for seed, (size, radius) in enumerate([(1, 2), (1, 9), (4, 2), (4, 9)]):
+        keys = {"group_size": size, "join_radius": radius, "seed": seed}
+        evofor.evolve(config.replace(**keys), tmp_path / f"runs/{seed}.h5", workers=1)
+    series = groups.by_group_size(measure([tmp_path / "runs"], tmp_path).design)
+    assert [[c["join_radius"] for c in rising] for _, rising in series] == [[2, 2], [9, 9]]
