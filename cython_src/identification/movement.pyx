@@ -1,93 +1,39 @@
 """The loops over a track behind `evofor.identify`. evofor/stats/identification/ says what for.
 
-A `grid` has a position for every frame, and NaN where the fix is missing. Angles are softened so
-that a step of no length has none, and no sum jumps when a tie is broken by rounding.
+Arrays are those of `Steps`; vectors come as x, y, x, y. A `grid` has a position for every frame,
+and NaN where the fix is missing. Angles are softened so that a step of no length has none, and no
+sum jumps when a tie is broken by rounding. Each `describe_` function gives one group of features.
 """
 
-from libc.math cimport log, sqrt
+from libc.math cimport INFINITY, asinh, exp, fabs, hypot, lgamma, log, log1p, sqrt
+from libc.stdint cimport int64_t
+from libc.string cimport memset
 
 include "chain.pxi"
+include "gaits.pxi"
+include "scales.pxi"
+include "memory.pxi"
+include "runs.pxi"
+include "whole.pxi"
 
 
-def lengths_at(const double[:, ::1] grid, Py_ssize_t lag, double[::1] lengths):
-    """Fill `lengths` with displacements over `lag`, half a lag apart. Returns their number."""
-    cdef Py_ssize_t i = 0, count = 0, stride = max(lag // 2, 1)
-    cdef double dx, dy
-    with nogil:
-        while i + lag < grid.shape[0]:
-            dx, dy = grid[i + lag, 0] - grid[i, 0], grid[i + lag, 1] - grid[i, 1]
-            lengths[count] = sqrt(dx * dx + dy * dy)
-            count += dx == dx
-            i += stride
-    return count
+cdef double surprise(double correlation, double count) noexcept nogil:
+    """About the number of standard errors from 0, compressed once that is beyond doubt."""
+    return asinh(correlation * sqrt(count) / 2)
 
 
-def turns_at(const double[:, ::1] grid, Py_ssize_t lag, double typical):
-    """Sums over each displacement and the next, in the order of `features.TurnSums`."""
-    cdef double[14] sums = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]
-    cdef Py_ssize_t i = lag, stride = max(lag // 2, 1)
-    cdef double ax, ay, bx, by, a, b, dot, norm, cos, sin, fast_a, fast_b
-    cdef double square = typical * typical, soft = 1e-4 * square
-    with nogil:
-        while i + lag < grid.shape[0]:
-            ax, ay = grid[i, 0] - grid[i - lag, 0], grid[i, 1] - grid[i - lag, 1]
-            bx, by = grid[i + lag, 0] - grid[i, 0], grid[i + lag, 1] - grid[i, 1]
-            i += stride
-            dot = ax * bx + ay * by
-            if dot != dot:
-                continue
-            a, b = ax * ax + ay * ay + soft, bx * bx + by * by + soft
-            norm = 1 / sqrt(a * b)
-            cos, sin = dot * norm, (ax * by - ay * bx) * norm
-            fast_a, fast_b = a / (a + square), b / (b + square)
-            sums[0] += 1
-            sums[1] += cos
-            sums[2] += sin
-            sums[3] += cos * cos - sin * sin
-            sums[4] += 0.004 / (1.004 - cos)
-            sums[5] += 0.06 / (1.06 - cos)
-            sums[6] += 0.06 / (1.06 + cos)
-            sums[7] += 0.02 * (a + b) / (1.02 * (a + b) - 2 * dot)
-            sums[8] += (fast_a + fast_b) / 2
-            sums[9] += (fast_a * fast_a + fast_b * fast_b) / 2
-            sums[10] += fast_a * fast_b
-            sums[11] += fast_a * fast_b * cos
-            sums[12] += dot
-            sums[13] += (a + b) / 2
-    return sums
+cdef inline double squared(double value) noexcept nogil:
+    return value * value
 
 
-def straight_pieces(const double[:, ::1] grid, double tolerance, double[:, ::1] pieces):
-    """Cut a track where a fix strays from the steady motion fitted to its piece so far.
-
-    Fills the rows of `pieces` with their durations and speeds, and returns their number.
-    """
-    cdef Py_ssize_t i, first = 0, last = 0, count = 0
-    cdef double n = 1, st = 0, stt = 0, sx = 0, sy = 0, stx = 0, sty = 0
-    cdef double t, x, y, spread, ahead, miss_x, miss_y, allowed
-    cdef bint ends
-    with nogil:
-        for i in range(1, grid.shape[0] + 1):
-            ends = i == grid.shape[0]
-            if not ends:
-                t, x, y = i - first, grid[i, 0] - grid[first, 0], grid[i, 1] - grid[first, 1]
-                if x != x:
-                    continue
-                # The least-squares prediction's miss and variance, multiplied out to save dividing.
-                spread, ahead = n * stt - st * st, n * t - st
-                miss_x = spread * (n * x - sx) - ahead * (n * stx - st * sx)
-                miss_y = spread * (n * y - sy) - ahead * (n * sty - st * sy)
-                allowed = tolerance * tolerance * n * spread * (spread * (n + 1) + ahead * ahead)
-                ends = n > 1 and miss_x * miss_x + miss_y * miss_y > allowed
-            if ends:
-                x, y = grid[last, 0] - grid[first, 0], grid[last, 1] - grid[first, 1]
-                pieces[0, count] = last - first
-                pieces[1, count] = sqrt(x * x + y * y) / (last - first)
-                count += 1
-                if i == grid.shape[0]:
-                    break
-                first, n, st, stt, sx, sy, stx, sty = last, 1, 0, 0, 0, 0, 0, 0
-                t, x, y = i - first, grid[i, 0] - grid[first, 0], grid[i, 1] - grid[first, 1]
-            n, st, stt, last = n + 1, st + t, stt + t * t, i
-            sx, sy, stx, sty = sx + x, sy + y, stx + t * x, sty + t * y
-    return count
+cdef double largest(const double* values, Py_ssize_t count, int rank) noexcept nogil:
+    """The largest for rank 1, and so on to 4."""
+    cdef double[4] top = [-INFINITY, -INFINITY, -INFINITY, -INFINITY]
+    cdef double value
+    cdef Py_ssize_t i, k
+    for i in range(count):
+        value = values[i]
+        if value > top[3]:
+            for k in range(4):
+                top[k], value = max(top[k], value), min(top[k], value)
+    return top[rank - 1]

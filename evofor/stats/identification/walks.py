@@ -1,7 +1,6 @@
 """Two correlated walks that take turns: a hidden Markov model of gamma steps and Cauchy turns."""
 
 import math
-from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ from evofor.stats.checks import Floats
 from evofor.stats.identification.steps import Steps
 
 SOFTENING = 0.1  # of a typical step: a gamma law has no room for a step of no length
-_RHO = (-0.9, 0.97)
 _ONE_SPEED = 1.3  # two gaits whose mean steps are in a smaller ratio differ by their turns
 
 
@@ -20,11 +18,6 @@ class Gait(NamedTuple):
     mean: float
     rho: float
     leave: float
-
-    def coefficients(self) -> tuple[float, float, float]:
-        """Of 1, a length and its logarithm, in the logarithm of the length's density."""
-        rate = self.shape / self.mean
-        return self.shape * math.log(rate) - math.lgamma(self.shape), -rate, self.shape - 1
 
 
 class Walks(NamedTuple):
@@ -72,7 +65,7 @@ def first_guesses(seen: Floats) -> tuple[Floats, Floats]:
 
 def above_average(values: Floats, width: int) -> Floats:
     """The passages if the fast stretches were those where `values` are above their mean."""
-    excess = np.convolve(values - values.mean(), np.ones(width), "same")
+    excess = np.convolve(values - values.sum() / len(values), np.ones(width), "same")
     excess /= np.sqrt(excess**2 + 0.1 * (excess @ excess) / len(excess) + 1e-4)
     return _as_passages((1 + excess) / 2)
 
@@ -98,17 +91,12 @@ def fit_walks(seen: Floats, walks: Walks, rounds: int, tolerance: float) -> Walk
 
 
 def weigh(seen: Floats, slow: Gait, fast: Gait, passages: Floats) -> Walks:
-    densities = np.array([slow.coefficients(), fast.coefficients()]) @ seen[:3]
-    np.exp(np.maximum(densities, -200, out=densities), out=densities)
-    likelihoods = movement.smooth_gaits(
-        densities, seen[4], seen[3], slow.rho, fast.rho, slow.leave, fast.leave, passages
-    )
-    return Walks(slow, fast, passages, *likelihoods)
+    return Walks(slow, fast, passages, *movement.smooth_gaits(seen, slow, fast, passages))
 
 
 def one_walk(seen: Floats) -> float:
     """The log-likelihood if one gait took every step."""
-    gait = _gait(seen[:4].sum(axis=1).tolist(), [0.0] * 4, leaving=1)
+    gait = Gait(*movement.one_gait(seen.sum(axis=1)))
     return weigh(seen, gait, gait, np.empty((seen.shape[1], 4))).likelihood
 
 
@@ -125,21 +113,9 @@ def _likelier_rho(rho: float, cosines: Floats, members: Floats) -> float:
     """One step of Kent and Tyler's reweighting for the wrapped Cauchy law."""
     weights = members / (1 + rho**2 - 2 * rho * cosines)
     mean = weights @ cosines / (weights.sum() + 1)
-    return min(max(mean / (1 + math.sqrt(1 - mean**2)), _RHO[0]), _RHO[1])
+    return min(max(mean / (1 + math.sqrt(1 - mean**2)), movement.RHO[0]), movement.RHO[1])
 
 
 def _gaits(seen: Floats, passages: Floats) -> tuple[Gait, Gait]:
-    """One more step, of the mean kind, is spread over the passages, so that none is impossible."""
-    sums = seen[:4] @ passages
-    stays, starts, ends, goes_on = (sums.T + sums.sum(axis=1) / passages.size).tolist()
-    return _gait(stays, ends, leaving=starts[0]), _gait(goes_on, starts, leaving=ends[0])
-
-
-def _gait(staying: list[float], entering: list[float], leaving: float) -> Gait:
-    """From the sums of the rows of `observe` over the steps that stay in it and that enter it."""
-    count, length, logged, cosine = map(add, staying, entering)
-    # Minka's approximation to the gamma law's likeliest shape, kept under about 50.
-    spread = math.log(length / count) - logged / count + 0.01
-    shape = (3 - spread + math.sqrt((spread - 3) ** 2 + 24 * spread)) / (12 * spread)
-    rho = min(max(cosine / count, _RHO[0]), _RHO[1])
-    return Gait(shape, length / count, rho, leaving / (leaving + staying[0]))
+    slow, fast = movement.match_gaits(seen, passages)
+    return Gait(*slow), Gait(*fast)
