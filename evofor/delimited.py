@@ -118,7 +118,7 @@ def read_sheet(
     The header is the first of the widest rows that `is_header` knows, or a comment above the
     rows that it knows, or else the first row. Titles above it, comments, and
     empty rows and columns are left out. If the first heading `is_text`, a line with a cell for each
-    heading is a row, even if it starts as a comment does.
+    heading is a row, even if it starts as a comment does, unless with "# ".
     """
     text = decode(read_bytes(path, limit))
     try:
@@ -156,7 +156,7 @@ def _rows(text: str, separator: str, header: Row | None = None) -> Iterator[Row]
     """Without comments, but for those below `header` that are as wide as it."""
 
     def is_row(number: int, line: str) -> bool:
-        if header is None or number <= header.line:
+        if header is None or number <= header.line or line.lstrip().startswith("# "):
             return False
         return len(row := split_cells(line, separator)) == len(header.cells) and any(row[1:])
 

@@ -7,9 +7,9 @@ from functools import lru_cache
 
 _TIME_UNITS = {
     "s": "s sec secs second seconds",
-    "ms": "ms msec millis millisecond milliseconds",
-    "µs": "us μs usec microseconds",
-    "ns": "ns nanoseconds",
+    "ms": "ms msec msecs millis millisecond milliseconds",
+    "µs": "us μs usec usecs microseconds",
+    "ns": "ns nsec nsecs nanosec nanoseconds",
     "ps": "ps",
     "fs": "fs",
     "min": "min mins minute minutes",

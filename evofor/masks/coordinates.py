@@ -15,7 +15,7 @@ from evofor.delimited import (
     split_cells,
 )
 from evofor.errors import InputError, suggestion
-from evofor.headings import METRES, NAMING_ROLES, key_of, read_heading
+from evofor.headings import METRES, key_of, read_heading
 from evofor.machine import require_memory
 from evofor.masks.raster import MAX_SIDE, Raster
 
@@ -41,6 +41,11 @@ def _candidates(names: list[str], pairs: tuple[tuple[str, str], ...]) -> list[li
 
 def _is_header(names: list[str]) -> bool:
     return len(names) < 100 and bool(_candidates(names, _AXES + _DEGREES))
+
+
+def _is_no_axis(name: str) -> bool:
+    heading = read_heading(name)
+    return not any((heading.role or heading.key) in pair for pair in _AXES + _DEGREES)
 
 
 def list_header(text: str, stated: bool = False) -> list[str] | None:
@@ -78,9 +83,7 @@ def _chosen(names: list[str], wanted: list[str]) -> list[int]:
             return [columns[0] for columns in found]
         xs, ys = (", ".join(f'"{names[j]:.40}"' for j in columns) for columns in found)
         raise InputError(f"x could be {xs} and y could be {ys}; choose with --columns X,Y")
-    if _candidates(names, _DEGREES):
-        raise InputError(f"the coordinates are degrees; {_PROJECT}")
-    return [0, 1]
+    return [columns[0] for columns in _candidates(names, _DEGREES)] or [0, 1]
 
 
 def _find(names: list[str], wanted: str) -> int:
@@ -98,13 +101,15 @@ def list_raster(
 ) -> Raster:
     """1 at each point, or if `by_value`, the number in the list's third column."""
     lacking = list_header(text, bool(wanted))
-    sheet = parse_sheet(text, _is_header, lacking, lambda n: read_heading(n).role in NAMING_ROLES)
+    sheet = parse_sheet(text, _is_header, lacking, _is_no_axis)
     names = sheet.header.cells
     chosen = _chosen(names, wanted)
     axes = chosen[:2]
     if axes[0] == axes[1]:
         raise InputError("--columns: x and y must be different columns")
     x, y = (f'"{names[j]:.40}"' for j in axes)
+    if _candidates([names[j] for j in axes], _DEGREES):
+        raise InputError(f"the coordinates are degrees; {_PROJECT}")
     if len({METRES[unit] for j in axes if (unit := read_heading(names[j]).unit) in METRES}) > 1:
         raise InputError(f"{x} and {y} are in different units; convert one of them")
     if not lacking:

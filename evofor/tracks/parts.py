@@ -13,6 +13,7 @@ from evofor.tracks.table import Table
 _LANDMARKS = "single"  # DeepLabCut's "individual" for the points that belong to no animal
 _COORDS = ("x", "y", "z", "likelihood", "score")
 _LABELLED = re.compile(rf"(?i)(.+)[._ ]({'|'.join(_COORDS)})|([xy])[._ ]((?:.+[._ ])?[a-z])")
+_COPY = re.compile(r"(?P<name>.+?)(?:\.{3}\d+|\.(?P<number>\d+))")  # as R and pandas name one
 _LETTERED = re.compile(r"(.+[._ ])?([a-z])")
 _QUANTITIES = set("acdfmuv")  # a_x is an acceleration, c_x a centre and x_m in metres
 _KINDS = "animal|individual|ind|subject|track|id|agent|object|particle|cell|walker|fish|bird|mouse"
@@ -60,18 +61,27 @@ def _state_siblings(table: Table, names: list[str], wanted: str | None) -> None:
                 table.headings[j] = replace(table.headings[j], role=f"part {coord}", part=label)
 
 
-def own_clocks(table: Table) -> list[int]:
-    """In a wide file, the columns such as "time.1" or "fish2_t", if each animal has one."""
-    labels = {key_of(table.headings[j].part) for j in table.having("part x", "part longitude")}
-    xs, clocks = 0, dict[str, list[int]]()
-    for j, heading in enumerate(table.headings):
-        keys = [re.sub(r"\d+$", "", heading.key)]
-        keys += [heading.key.removeprefix(label).removesuffix(label) for label in labels]
-        roles = {read_heading(key).role for key in keys} | {heading.role}
-        xs += bool(roles & {"x", "longitude", "easting"})
-        for role in roles & {"time", "frame"}:
-            clocks.setdefault(str(role), []).append(j)
-    return next((clocks[r] for r in ("time", "frame") if len(clocks.get(r, [])) == xs > 1), [])
+def own_clocks(table: Table) -> dict[int, int]:
+    """For each column of x, that of its time, as "time.1" or "fish2_t", if each has one."""
+    xs, clocks = dict[int, str](), dict[int, str]()
+    for j, name in enumerate(table.names):
+        copy = _COPY.fullmatch(name)
+        heading = read_heading(copy["name"] if copy else name)
+        label = key_of(heading.part) + ((copy and copy["number"]) or "")
+        if heading.role in ("x", "longitude", "easting", "part x", "part longitude"):
+            xs[j] = label
+        elif heading.role == "time":
+            clocks[j] = label
+    for j in set(table.having(None)) - set(clocks):
+        key = table.headings[j].key
+        for label in filter(None, xs.values()):
+            if read_heading(key.removeprefix(label).removesuffix(label)).role == "time":
+                clocks[j] = label
+    if len(xs) < 2 or sorted(xs.values()) != sorted(clocks.values()) or table.having("frame"):
+        return {}
+    return dict(
+        zip(sorted(xs, key=xs.__getitem__), sorted(clocks, key=clocks.__getitem__), strict=True)
+    )
 
 
 def owner(heading: Heading) -> tuple[str, str]:

@@ -52,7 +52,8 @@ def read_positions(
     for i, pair in enumerate(pairs):
         if (factor := _y_in_units_of_x(table, pair, notes)) != 1:
             xy[i, :, 1] *= factor
-    for j in table.having("visible") if degrees or table.having("longitude", "easting") else []:
+    of_collar = degrees or table.having("longitude") or "utm" in table.headings[pairs[0].x].key
+    for j in table.having("visible") if of_collar else []:
         codes, words = table.codes(j)
         if (hidden := np.isin(list(map(plain, words)), ("false", "f", "0"))[codes]).any():
             notes.append(f"{counted(hidden.sum(), 'row')} marked as not visible, so missing")

@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from evofor.cells import is_missing
-from evofor.errors import InputError
 from evofor.headings import NAMING_ROLES, plain
 from evofor.tracks.columns import Pair, choose_pairs
 from evofor.tracks.mixing import check_unmixed, spare_columns
@@ -62,13 +61,13 @@ def table_points(table: Table, options: TrackOptions, notes: Notes) -> Points:
 def _own_times(
     table: Table, pairs: list[Pair], options: TrackOptions, track: Codes, notes: Notes
 ) -> list[Times]:
-    """A time for each pair, if the file has one for each animal and they differ."""
-    clocks = [] if options.time else own_clocks(table)
-    if len(table.distinct(clocks)) < 2:
+    """A time for each pair, if the file has one for each animal."""
+    clocks = {} if options.time else own_clocks(table)
+    columns = [clocks[pair.x] for pair in pairs if pair.x in clocks]
+    shared = len(usual := table.having("time")) == 1 and table.distinct(columns) == usual
+    if shared or len(columns) < len(pairs):
         return []
-    if len(clocks) != len(pairs):
-        raise InputError(f"time could be {table.listing(clocks)}; choose with --time")
-    return read_own_times(table, clocks, options, track, notes)
+    return read_own_times(table, columns, options, track, notes)
 
 
 def _load(

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from evofor import InputError
@@ -56,15 +57,29 @@ def test_a_letter_beside_b_is_a_body_part(read, node):
 
 @pytest.mark.parametrize(
     "header",
-    ["time (s),x,y,time (s).1,x.1,y.1", "t1,x1,y1,t2,x2,y2", "Al_t,Al_x,Al_y,Bo_t,Bo_x,Bo_y"],
+    [
+        "time (s),x,y,time (s).1,x.1,y.1",
+        "t1,x1,y1,t2,x2,y2",
+        "t,x,y,t,x,y",
+        "Al_t,Al_x,Al_y,Bo_t,Bo_x,Bo_y",
+    ],
 )
 def test_each_animal_of_a_wide_file_keeps_its_own_clock(read, header):
     text = "\n".join([header, *(f"{k},{k},2,{5 * k},{k + 10},12" for k in range(60))])
     first, second = read(text, track="columns").tracks
     assert (first.dt, second.dt, second.frames.tolist()) == (1, 5, list(range(60)))
-    with pytest.raises(InputError, match="time could be"):
-        read(text, x="5", y="6")
-    assert read(text, x="5", y="6", time="4").tracks[0].dt == 5
+    assert [read(text, x=x, y=x + 1).tracks[0].dt for x in (2, 5)] == [1, 5]
+
+
+def test_clocks_go_by_their_labels_and_give_way_to_a_shared_one(read):
+    steps = np.arange(60)
+    wide = {"t2": 5 * steps, "t1": steps, "x1": steps, "y1": 0, "x2": steps, "y2": 9}
+    assert [track.dt for track in read(wide).tracks] == [1, 5]
+    assert [track.dt for track in read(wide | {"frame": steps}).tracks] == [1, 1]
+    hours = [f"{k % 24}:00:00" for k in steps]
+    dated = wide | {"t1": hours, "t2": hours, "date": [f"2024-03-1{k // 24 * 2}" for k in steps]}
+    with pytest.raises(InputError, match=r'one animal at a time, and give --time "date\+t1"'):
+        read(dated)
 
 
 def test_letters_above_the_pairs_name_them(read):

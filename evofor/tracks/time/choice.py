@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 from numpy.typing import NDArray
 
-from evofor.cells import is_moment, is_number
+from evofor.cells import is_missing, is_moment, is_number
 from evofor.errors import InputError
 from evofor.headings import NAMING_ROLES, plain, read_heading
 from evofor.tracks.notes import Notes, counted
@@ -16,6 +16,7 @@ from evofor.tracks.points import ROW_ORDER, Times
 from evofor.tracks.table import BLANK_LINES, INTERRUPTIONS, Table
 from evofor.tracks.time.stamps import (
     CLOCK_FIELDS,
+    DAY_OF_YEAR,
     UNKNOWN_UNIT,
     clock_field,
     holds_clock,
@@ -25,6 +26,8 @@ from evofor.tracks.time.stamps import (
 
 _MAX_FIRST_FRAME = 1e6  # a count that starts later is a clock, such as Unix time
 _TIME_OF_DAY = re.compile(r"\s*\d+:\d\d(?![:\d]* \d)")
+_TWELVE_HOURS = re.compile(r"\s*(0?\d|1[012])(:[\d:.,]+)?\s*")
+_HALF_KEY = re.compile("|.*ampm.*|am|pm|half.*|meridi.*|period")  # an observer may be AM too
 _DATE = re.compile(r"\s*\d+[-/. ]\w+[-/. ]\d+")
 _CALENDAR = ("year", "month", "day")
 _INDEX_KEYS = ("", "unnamed0", "index")
@@ -47,16 +50,18 @@ def read_times(
     )
     days = dates[:1] or _calendar(table)
     fields = _clock_fields(table, days)
-    if len(fields) > 1 and set(times) <= set(fields):  # "sec" alone would pass for the time
+    # "sec" alone would pass for the time. But "minutes" beside "hour" may well be a duration.
+    if len(fields) > 1 and set(times) <= set(fields) and times != [fields[1]]:
         times = []
+    fields += _halves_after(table, fields)
     for rivals in (frames, times, dates):
         if len(rivals) > 1:
             raise _ambiguous(table, frames + dates + times)
     if times:
         cells = table.first_cells(times[0])
         if all(_TIME_OF_DAY.match(cell) for cell in cells):
-            halves = [j for j in table.having(None)[:30] if holds_halves(table, j)][:1]
-            times = (days or _no_other_date(table, times, track)) + times + halves
+            times += _halves_after(table, times)
+            times = (days or _no_other_date(table, times, track)) + times
         elif dates and not any(map(is_moment, cells)) and _changes(table, dates[0], track):
             if not holds_clock(table, times[0], options):
                 raise _ambiguous(table, dates + times)
@@ -80,11 +85,11 @@ def read_own_times(
     table: Table, columns: list[int], options: TrackOptions, track: NDArray[np.int64], notes: Notes
 ) -> list[Times]:
     """The times of each animal of a wide file, from a column for each."""
-    stem = read_heading(re.sub(r"[\W_]*\d+$", "", table.names[columns[0]]))
     for j in columns:  # pandas puts its ".1" behind the unit
-        own = read_heading(re.sub(r"\.+\d+$", "", table.names[j]))
-        table.headings[j] = dataclasses.replace(own, role=own.role or stem.role)
+        table.headings[j] = read_heading(re.sub(r"\.+\d+$", "", table.names[j]))
     each = [_read(table, [j], options, track, notes) for j in columns]
+    if each[0].cycle:
+        _no_other_date(table, columns[:1], track, "read one animal at a time, and ")
     if len({(times.unit, times.counts_frames, times.cycle) for times in each}) > 1:
         raise InputError(
             f"the times in {table.listing(columns)} are of different kinds or units; "
@@ -102,22 +107,25 @@ def _changes(table: Table, column: int, track: NDArray[np.int64]) -> bool:
     return len(np.unique(track * len(words) + codes)) > len(np.unique(track))
 
 
-def _no_other_date(table: Table, times: list[int], track: NDArray[np.int64]) -> list[int]:
+def _no_other_date(
+    table: Table, times: list[int], track: NDArray[np.int64], first: str = ""
+) -> list[int]:
     """Refuse to read times of day alone if some column may tell their days apart."""
-    for j in table.having(None)[:30]:
+    for j in table.having(None, "date")[:30]:
         dated = any(_DATE.match(cell) for cell in table.first_cells(j))
         if (dated or "day" in table.headings[j].key) and _changes(table, j, track):
             alone = "+".join(table.names[k] for k in times)
             raise InputError(
                 f"{table.label(times[0])} has no dates, but {table.label(j)} may; "
-                f'give --time "{table.names[j]}+{alone}", or --time "{alone}"'
+                f'{first}give --time "{table.names[j]}+{alone}", or --time "{alone}"'
             )
     return []
 
 
 def _calendar(table: Table) -> list[int]:
     keys = [heading.key for heading in table.headings]
-    return list(map(keys.index, _CALENDAR)) if set(_CALENDAR) <= set(keys) else []
+    forms = [_CALENDAR, *(("year", day) for day in DAY_OF_YEAR)]
+    return next((list(map(keys.index, form)) for form in forms if set(form) <= set(keys)), [])
 
 
 def _clock_fields(table: Table, days: list[int]) -> list[int]:
@@ -128,9 +136,23 @@ def _clock_fields(table: Table, days: list[int]) -> list[int]:
     columns = [fields[unit] for unit in takewhile(fields.__contains__, CLOCK_FIELDS)]
     if not columns or (plain(table.names[columns[0]]) == "h" and not (days and columns[1:])):
         return []  # it is as likely a height
-    # With fractions of an hour, the others give the same time in other units.
-    whole = not any(re.search(r"[.,]0*[1-9]", cell) for cell in table.first_cells(columns[0]))
-    return columns if whole else columns[:1]
+    try:
+        hours, *others = map(table.numbers, columns)
+    except InputError:
+        return columns if days else []  # with a date, reading them names the cell
+    # Or else the others give the same time in other units, or are no times at all.
+    parts = not (hours % 1 > 0).any() and not any(((v < 0) | (v > 60)).any() for v in others)
+    return columns if parts and (days or (np.diff(hours) == 0).any()) else columns[:1]
+
+
+def _halves_after(table: Table, clock: list[int]) -> list[int]:
+    """The next column, if it has an AM or PM for each reading of a clock of twelve hours."""
+    if not clock or (j := max(clock) + 1) == len(table.names):
+        return []
+    if not (_HALF_KEY.fullmatch(table.headings[j].key) and holds_halves(table, j)):
+        return []
+    readings = zip(table.text(clock[0]), table.text(j), strict=True)
+    return [j] * all(is_missing(t) or (_TWELVE_HOURS.fullmatch(t) and h) for t, h in readings)
 
 
 def _read(

@@ -20,7 +20,8 @@ DAY = 86_400
 _CLOCK = re.compile(
     r"(?P<before>.*?)(?:(?<=\d)[T_]|(?<![\d:]))(?P<hour>\d+):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
     r"(?P<fraction>[.,]\d+)?\s*(?:(?P<half>[AP])\.?M\b\.?)?\s*(?P<zone>[A-Z]{1,5})?\s*"
-    r"(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?P<after>\s+\d{4})?"
+    r"(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?"
+    r"(?P<after>\s+\d{4}|\s+\d+[-/. ]\w+[-/. ]\d+)?"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)(?:[T_ ]?([0-2]\d[0-5]\d(?:[0-5]\d)?))?")
 _ELAPSED_DAYS = re.compile(r"(\d+) DAYS?,?")

@@ -19,6 +19,7 @@ from evofor.tracks.time.ticks import Floats
 
 UNKNOWN_UNIT = "time unit"
 CLOCK_FIELDS = {"h": 3600, "min": 60, "s": 1}
+DAY_OF_YEAR = ("doy", "yday", "dayofyear", "jday", "julianday", "julian")
 _FRACTIONS = {"ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 _BARE_CLOCK = re.compile(r"\s*\d+:\d\d")
 _HALF = re.compile(r"(?i)\s*[ap]\.? ?m\.?\s*")
@@ -176,22 +177,29 @@ def _dashed(values: Floats) -> list[str]:
 def _joined(
     table: Table, columns: list[int], options: TrackOptions, order: str | None, notes: Notes
 ) -> tuple[Floats, int | None]:
-    """As `parse_dates`, from a day in one column, three or none, and those of its time of day."""
+    """As `parse_dates`, from a day in up to three columns, and those of its time of day."""
 
     def is_clock(column: int) -> bool:
         cells = table.first_cells(column)
         return bool(clock_field(table, column)) or any(map(_BARE_CLOCK.match, cells))
 
     count = 0 if is_clock(columns[0]) else 3 if len(columns) > 2 and not is_clock(columns[1]) else 1
+    if table.headings[columns[1]].key in DAY_OF_YEAR:
+        count = 2
     days, clock = _days(table, columns[:count], order, notes), columns[count:]
-    if clock and (holds_halves(table, clock[-1]) or ":" in "".join(table.first_cells(clock[0]))):
+    if clock and ":" in "".join(table.first_cells(clock[0])):
         texts = list(map(table.text, clock))
         if extra := [j for j in clock[1:] if not holds_halves(table, j)]:
             raise InputError(f"{table.listing(extra)} cannot add to a time of day; check --time")
         minutes_first = _given_format(table, clock[0], options) == "mm:ss"
         return parse_dates(_filled(" ", *days, *texts), order, notes, minutes_first)
     seconds = parse_dates(days[0], order, notes)[0] if days else np.zeros(len(table.lines))
+    if len(clock) > 1 and holds_halves(table, clock[-1]):
+        afternoon = np.array(["p" in plain(half) for half in table.text(clock.pop())])
+        seconds += DAY / 2 * (afternoon - table.numbers(clock[0]) // 12)
     fields = [_field_unit(table, j) for j in clock]
+    if not days and "".join(map(str, fields)) not in ("hmins", "hmin", "mins"):
+        raise InputError(f"{table.listing(clock)} are no hours, minutes and seconds; check --time")
     if len(clock) == 1:
         form = _given_format(table, clock[0], options)
         if not (form or fields[0]):
@@ -202,11 +210,13 @@ def _joined(
         if count == 1 and fields[0] not in CLOCK_FIELDS:
             why = "has numbers where a time of day belongs"
             raise _undecided(table, clock[0], why, ["hhmmss", "hhmm", "hh.mm"])
+    most = DAY if days else np.inf
     for column, field, usual in zip(clock, fields, CLOCK_FIELDS.values(), strict=False):
-        part = table.numbers(column) * CLOCK_FIELDS.get(field or "", usual)
-        if (wrong := (part < 0) | (part > (DAY if days else np.inf))).any():
+        unit = CLOCK_FIELDS.get(field or "", usual)
+        part = table.numbers(column) * unit
+        if (wrong := (part < 0) | (part > most)).any():
             raise CellError(int(wrong.argmax()), "is no time of day; check --time-format")
-        seconds = seconds + part
+        seconds, most = seconds + part, unit
     return seconds, None if days else 3600 if fields[0] == "min" else DAY
 
 
@@ -216,7 +226,11 @@ def _days(table: Table, columns: list[int], order: str | None, notes: Notes) -> 
         return []
     first = columns[0]
     days, cells = table.text(first), table.first_cells(first)
-    if len(columns) == 3:
+    if len(columns) == 2:
+        days = _ordinal_days(*map(table.numbers, columns))
+    elif len(columns) == 1 and table.headings[first].key == "year":
+        raise InputError(f'{table.label(first)} needs a month and a day, or a column "day of year"')
+    elif len(columns) == 3:
         days = _filled("-", *map(table.text, columns))
     elif all(cell.strip().isdecimal() for cell in cells):
         if digits.are_short_dates(table.numbers(first), bool(order) or _six_digits(table, first)):
@@ -229,6 +243,17 @@ def _days(table: Table, columns: list[int], order: str | None, notes: Notes) -> 
         notes.append("each date stands only in its first row, and holds until the next")
         days = carried_on(days)
     return [days]
+
+
+def _ordinal_days(years: Floats, days: Floats) -> list[str]:
+    known = np.isfinite(years + days)
+    if (wrong := known & ((years % 1 > 0) | (years < 1000) | (years > 9999))).any():
+        raise CellError(int(wrong.argmax()), "has no year of four digits")
+    if (wrong := known & ((days % 1 > 0) | (days < 0) | (days > 366))).any():
+        raise CellError(int(wrong.argmax()), "has no whole day from 1 to 366")
+    starts = (np.where(known, years, 1970) - 1970).astype(int).astype("M8[Y]").astype("M8[D]")
+    dates = starts + np.where(known, days - 1, 0).astype(int)
+    return list(np.where(known, np.datetime_as_string(dates), ""))
 
 
 def _filled(between: str, *columns: list[str]) -> list[str]:

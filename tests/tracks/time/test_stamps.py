@@ -115,6 +115,8 @@ def test_a_clock_that_only_the_digits_suggest_comes_with_a_warning(read):
         (1800, {"Year": "%Y", "Month": "%m", "Day": "%d", "Hr": "%H", "Min": "%M"}),
         (50, {"Year": "%Y", "Month": "%m", "Day": "%d", "Hr": "%H", "Min": "%M", "Sec": "%S"}),
         (50, {"Date": "%Y-%m-%d", "Hours": "%H", "Minutes": "%M", "Seconds": "%S"}),
+        (1800, {"Date": "%F", "Hour": "%I", "Minute": "%M", "half": "%p"}),
+        (400_000, {"year": "%Y", "doy": "%j", "time": "%T"}),
         (1250, {"Hour": "%H", "Min": "%M", "Sec": "%S"}),
     ],
 )
@@ -143,3 +145,26 @@ def test_a_date_in_the_first_row_of_its_day_holds_for_the_rest(one):
     assert np.setdiff1d(range(ROWS), one(lost.to_csv(index=False)).frames).tolist() == [30]
     merged = columns.assign(Date=columns["Date"].mask(columns["Date"].duplicated()))
     assert step_of(one(merged.to_csv(index=False))) == 3600
+
+
+@pytest.mark.parametrize(
+    ("columns", "step"),
+    [
+        ({"hour": np.arange(ROWS), "minutes": 60 * np.arange(ROWS)}, (60, "min")),
+        ({"hour": np.arange(ROWS) // 60, "minutes": np.arange(ROWS)}, (1, "min")),
+        ({"hours": np.arange(ROWS), "Min": np.arange(ROWS) * 7 % 50}, (1, "h")),
+        (clock(600, Time="%T") | {"observer": ["AM"] * 5 + ["PM"] * 95}, (600, "s")),
+        (clock(600, Time="%T", half="%p"), (600, "s")),
+        (clock(600, "2024-01-30 20:00", Date="%T %d-%b-%Y"), (600, "s")),
+    ],
+)
+def test_columns_that_only_resemble_parts_of_the_time_are_not_added(one, columns, step):
+    track = one({name: columns[name] for name in columns if name not in "xy"} | clock(1))
+    assert (track.frames.tolist(), (track.dt, track.time_unit)) == (list(range(ROWS)), step)
+
+
+def test_only_known_parts_are_added_to_seconds(one):
+    columns = clock(1) | {"sec": np.arange(ROWS) // 5, "nsec": np.arange(ROWS) % 5 * 2 * 10**8}
+    assert step_of(one(columns, time="sec+nsec")) == pytest.approx(0.2)
+    with pytest.raises(InputError, match="are no hours, minutes and seconds"):
+        one(columns | {"ticks": 1}, time="sec+ticks")
