@@ -15,7 +15,8 @@ from evofor.slurm import environment
 
 PATIENCE = 30.0  # seconds for an answer
 PAUSES = (0.5, 2.0)  # seconds between tries
-# A wrapper may lose the exit status. A plain "error:" is no sign: an old slurm.conf draws those.
+# A wrapper may lose the exit status, and merge the streams. A plain "error:" is no sign: an old
+# slurm.conf draws those.
 _FAILURE = re.compile(r"(?m)^(\w+: fatal|slurm_load_\w+ error|sbatch: error: Batch job sub)")
 
 T = TypeVar("T")
@@ -60,7 +61,7 @@ def call(
             if isinstance(error, subprocess.TimeoutExpired):
                 raise SlurmError(f"{name} timed out after {seconds:g} s") from None
             raise
-    if process.returncode or _FAILURE.search(errors):
+    if process.returncode or _FAILURE.search(f"{errors}\n{output}"):
         raise SlurmError(f"{name} failed: {_complaint(name, errors or output, process.returncode)}")
     return output + errors if merged else output
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from evofor import notices
+from evofor.errors import InputError
 from evofor.slurm import commands
 from evofor.slurm.commands import CommandMissing, SlurmError, call, persist
 
@@ -25,6 +26,7 @@ _ENDED = (
 _PER_CALL = 500  # names or ids, to stay far below the limit on a command line
 _USUAL_ARRAY_LIMIT = 1001
 _ROW = re.compile(r"(?m)^evofor\|([^|\n]+)\|(\d[^|\n]*)\|(\w+)\|(.*)$")
+_OTHER_ROW = re.compile(r"(?m)^(?!.*--name).*\d.*evofor-.*")  # as against an echo of the command
 _OWN_ROW = re.compile(r"(?m)^([A-Z_]+) +(N/A|None|\d{4}-\S+) +(\S+)")
 _ACCEPTED = re.compile(r"(?m)(?:Submitted batch job |^(?=\d+(?:;\S+)?$))(\d+)")
 _IN_DOUBT = re.compile(r"(?i)timed out|socket|unable to contact|zero bytes|connection")
@@ -81,6 +83,11 @@ class Cluster:
                 answer = persist(partial(call, "squeue", *self._flag, *flags, wanted))
             except SlurmError as error:
                 raise QueueUnseen(f"Slurm's queue cannot be seen: {error}") from None
+            if other := _OTHER_ROW.search(_ROW.sub("", answer)):
+                raise QueueUnseen(
+                    "Slurm's queue cannot be seen: a wrapper of squeue overrules its --format, "
+                    f"and gives {other[0].strip()!r:.120}"
+                )
             for name, job, state, reason in _ROW.findall(answer):
                 jobs += [Job(name, task, state, reason.strip()) for task in _tasks(job)]
         return jobs
@@ -110,22 +117,47 @@ class Cluster:
                 if not claimed:
                     raise QueueUnseen(f"{complaint}; it may have queued the job; {error}") from None
                 queued = []
+            else:
+                if claimed and not queued:
+                    # Slurm may have forgotten the job already, but a lone number may be anything.
+                    sure = "Submitted batch job" in answer or len(answer.split()) == 1
+                    self._refuse_if_renamed(claimed[-1], name, sure)
+                    claimed = claimed if sure else []
             if queued or claimed:
                 self.cancel(queued[1:])  # an earlier try arrived after all
                 return queued[0] if queued else claimed[-1]
         if in_doubt:
-            raise SlurmError(complaint)
+            raise SlurmError(f"{complaint}; the job may yet appear, so wait before you try again")
         raise Refused(f"sbatch refused the job: {complaint.removeprefix('sbatch failed: ')}")
 
-    def cancel(self, ids: Sequence[str], *options: str) -> None:
-        """Call scancel. It fails for a job that has just ended, so look at the queue afterwards."""
+    def _refuse_if_renamed(self, job: str, name: str, sure: bool) -> None:
+        """Unless it is `sure` that the job is ours, its name must show that."""
+        flags = "--noheader", "--all", "--states=all", "--format=evofor|%j", f"--jobs={job}"
+        try:
+            names = re.findall(r"(?m)^evofor\|(.*)$", call("squeue", *self._flag, *flags))
+        except SlurmError:
+            return
+        if names and names[0] != name and (sure or name in names[0]):
+            self.cancel([job])
+            raise Refused(
+                f"sbatch renamed the job to {names[0]!r:.80}, but evofor follows its jobs by name, "
+                "so it was cancelled; call evofor from a job script of your own"
+            )
+
+    def cancel(self, ids: Sequence[str], *options: str) -> str:
+        """Call scancel, and return its last complaint.
+
+        It fails for a job that has just ended, so look at the queue afterwards.
+        """
+        complaint = ""
         for start in range(0, len(ids), _PER_CALL):
             try:
                 call("scancel", *self._flag, *options, *ids[start : start + _PER_CALL])
             except CommandMissing:
                 raise
-            except SlurmError:
-                continue
+            except SlurmError as error:
+                complaint = str(error)
+        return complaint
 
     def cancel_named(self, names: Iterable[str]) -> None:
         """Cancel jobs without a look at the queue."""
@@ -174,6 +206,16 @@ class Vigil:
         if text not in self._said and time.monotonic() - self._began >= notices.QUIET_SECONDS:
             self._said.add(text)
             notices.say(text)
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a path that Slurm would not take as text."""
+    for character in str(folder):
+        if character in "%\\" or not character.isprintable():
+            raise InputError(
+                f"{str(folder)!r} contains {character!r}, which Slurm does not take literally in "
+                "the path of a log; choose another folder"
+            )
 
 
 def ended_on_purpose(job: str) -> bool:

@@ -149,6 +149,6 @@ def _options(table: Any) -> dict[str, str | bool]:
             raise InputError("[sbatch]: choose the cluster with the variable SLURM_CLUSTERS")
         if option in _RESERVED:
             raise InputError(f"[sbatch]: {option} cannot be set, or evofor would lose its jobs")
-        if value is not False:
-            options[option] = value if value is True else _text(f"[sbatch]: {option}", value)
+        # False sets no option, but still overrules a default from the environment.
+        options[option] = value if isinstance(value, bool) else _text(f"[sbatch]: {option}", value)
     return options

@@ -7,7 +7,9 @@ import logging
 import secrets
 import shlex
 import shutil
+import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -20,7 +22,7 @@ from evofor.errors import EvoforError, InputError
 from evofor.machine import worker_count
 from evofor.notices import say
 from evofor.slurm.commands import SlurmError
-from evofor.slurm.controller import Cluster, QueueUnseen, Vigil
+from evofor.slurm.controller import Cluster, QueueUnseen, Vigil, check_folder
 from evofor.slurm.environment import chosen_cluster
 from evofor.slurm.profile import Profile, make_profile
 from evofor.stats.checks import whole_number
@@ -30,6 +32,7 @@ from evofor.store.files import storage_errors
 # waiting for it costs less than starting processes does.
 MAX_THREADS = 4
 _TASKS_TO_REPAY_A_PROCESS = 16
+_ENDINGS = (signal.SIGTERM, signal.SIGHUP)  # which would otherwise leave jobs in the queue
 _NO_DASHBOARD = "127.0.0.1:0"  # Dask binds an HTTP port even without one
 
 T = TypeVar("T")
@@ -202,13 +205,23 @@ class _WorkerJobs:
         self.logs = Path(f"evofor-workers-{secrets.token_hex(4)}").absolute()
         self._cluster, self._vigil = Cluster(chosen_cluster()), Vigil()
         self._names: list[str] = []
+        self._fatal: list[signal.Signals] = []
         self._due, self._keep_logs = 0.0, False
 
     def __enter__(self) -> None:
+        check_folder(self.logs.parent)
         with storage_errors(self.logs):
             self.logs.mkdir()
+        if threading.current_thread() is threading.main_thread():
+            self._fatal = [
+                number for number in _ENDINGS if signal.getsignal(number) == signal.SIG_DFL
+            ]
+        for number in self._fatal:
+            signal.signal(number, lambda received, _: sys.exit(128 + received))
 
     def __exit__(self, *exception: object) -> None:
+        for number in self._fatal:
+            signal.signal(number, signal.SIG_DFL)
         try:
             self._cluster.cancel_named(self._names)
         except SlurmError as error:

@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from evofor.slurm import commands
-from evofor.slurm.controller import Cluster, Job, QueueUnseen
+from evofor.slurm.controller import Cluster, Job, QueueUnseen, Refused
 
 
 @pytest.fixture
@@ -62,3 +62,24 @@ def test_of_two_tries_that_both_arrive_one_is_cancelled(fake, tmp_path):
     fake("squeue", "[ $(wc -l <sbatch.calls) = 1 ] || printf 'evofor|a|%s|PENDING|None\\n' 10 9")
     cancelled = fake("scancel", "")
     assert Cluster().submit(tmp_path / "job.sh", "a", ()) == "9" and cancelled() == ["10"]
+
+
+@pytest.mark.parametrize(
+    "answer",
+    ["slurm_load_jobs error: Socket timed out", "     7     debug evofor-0 root PD 0:00 (None)"],
+)
+def test_an_answer_that_cannot_be_read_is_no_empty_queue(fake, answer):
+    fake("squeue", f"echo '{answer}'")
+    with pytest.raises(QueueUnseen):
+        Cluster().jobs(["evofor-001-0a1b2c3d"])
+    fake("squeue", 'echo "12:00 squeue $*"')
+    assert Cluster().jobs(["evofor-001-0a1b2c3d"]) == []
+
+
+def test_a_number_in_a_refusal_is_no_job(fake, tmp_path):
+    fake("sbatch", "echo 'Core hours left:'; echo 12")
+    fake("squeue", "case $* in *--jobs=12*) echo 'evofor|a stranger';; esac")
+    fake("scancel", "")
+    with pytest.raises(Refused, match="Core hours left"):
+        Cluster().submit(tmp_path / "job.sh", "evofor-1", ())
+    assert not (tmp_path / "scancel.calls").exists()

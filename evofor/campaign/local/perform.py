@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from evofor.campaign.folder.failures import forget_failure
-from evofor.campaign.folder.manifest import run_path
+from evofor.campaign.folder.manifest import read_manifest, run_path
 from evofor.campaign.folder.receipts import add_receipt
 from evofor.campaign.tasks import Task
-from evofor.errors import EvoforError, Stopped, StorageError
+from evofor.errors import EvoforError, InputError, Stopped, StorageError
 from evofor.store.state import checkpoint_folder, run_state
 
 
@@ -118,8 +118,10 @@ def _inherit(shorter: Path, path: Path, task: Task) -> None:
 def _tidy(folder: Path, task: Task) -> None:
     """A shorter run is the beginning of this one. Left in `runs`, it would be counted twice."""
     add_receipt(folder, task.run.name)
-    with suppress(OSError):
+    with suppress(OSError, InputError):
         forget_failure(folder, task.run.name)
-        for name in task.replaces:
+        # While this run waited in the queue, the campaign may have come to list one of them again.
+        campaign = read_manifest(folder) if task.replaces else None
+        for name in set(task.replaces) - {run.name for run in (campaign.runs if campaign else ())}:
             if not run_state(shorter := run_path(folder, name)).writing:
                 shorter.unlink(missing_ok=True)

@@ -56,11 +56,13 @@ def _cancel_jobs(cluster: Cluster, batches: list[Batch], deadline: float) -> Non
     while jobs:
         late = time.monotonic() > deadline
         gently = {job.id for job in jobs if job.state == "RUNNING" and marked and not late}
-        cluster.cancel([job.id for job in jobs if job.id not in gently])
-        cluster.cancel(sorted(gently), "--signal=USR2")
+        complaint = cluster.cancel([job.id for job in jobs if job.id not in gently])
+        complaint = cluster.cancel(sorted(gently), "--signal=USR2") or complaint
         time.sleep(pause := min(1.5 * pause, 5))
         jobs = live()
-        if late and (left := [job.id for job in jobs if job.state != "COMPLETING"]):
-            raise SlurmError(f"scancel left {len(left)} jobs in the queue, among them {left[0]}")
+        left = [job.id for job in jobs if job.state != "COMPLETING"]
+        if left and (late or "denied" in complaint):
+            found = f"scancel left {len(left)} jobs in the queue, among them {left[0]}"
+            raise SlurmError(f"{found}; {complaint}" if complaint else found)
         if late:
             return

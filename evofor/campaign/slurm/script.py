@@ -8,13 +8,11 @@ step is replaced, through hooks with private names, which is why its version is 
 import os
 import shlex
 import sys
-from pathlib import Path
 from typing import Any
 
 from evofor.campaign.folder.batches import RECORD, Batch
 from evofor.campaign.slurm import joblog
 from evofor.campaign.slurm.job import CRASH_MARK, CRASHED, Pack, run_job
-from evofor.errors import InputError
 from evofor.slurm.controller import Cluster
 from evofor.slurm.profile import Profile
 from evofor.store.files import storage_errors, write_atomically
@@ -33,16 +31,6 @@ _UNSET = (
 )
 
 
-def check_folder(folder: Path) -> None:
-    """Refuse a path that Slurm would not take as text."""
-    for character in str(folder):
-        if character in "%\\" or not character.isprintable():
-            raise InputError(
-                f"{str(folder)!r} contains {character!r}, which Slurm does not take literally in "
-                "the path of a log; choose another folder"
-            )
-
-
 class BatchExecutor(submitit.SlurmExecutor):
     """Submits one batch, to start once the arrays `after` have ended."""
 
@@ -58,7 +46,7 @@ class BatchExecutor(submitit.SlurmExecutor):
         before, behind = _around_srun(batch, profile)
         self.update_parameters(
             job_name=batch.name,
-            additional_parameters=self._options,
+            additional_parameters={k: v for k, v in self._options.items() if v is not False},
             array_parallelism=profile.max_jobs,
             wckey=None,
             stderr_to_stdout=True,

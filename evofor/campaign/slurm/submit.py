@@ -2,6 +2,7 @@
 
 import shutil
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,14 +11,14 @@ from evofor.campaign.folder.batches import Batch, new_batch
 from evofor.campaign.folder.failures import forget_failure
 from evofor.campaign.runs import Campaign
 from evofor.campaign.slurm.job import Pack
-from evofor.campaign.slurm.script import BatchExecutor, check_folder
+from evofor.campaign.slurm.script import BatchExecutor
 from evofor.campaign.spec.cost import work
 from evofor.campaign.spec.grid import load_campaign
 from evofor.campaign.status import RunStatus, Survey, Tally, count_states
 from evofor.campaign.tasks import Task, taking_over, tasks_left
 from evofor.errors import EvoforError, StorageError
 from evofor.slurm.commands import CommandMissing
-from evofor.slurm.controller import Cluster, Refused, Vigil
+from evofor.slurm.controller import Cluster, Refused, Vigil, check_folder
 from evofor.slurm.environment import chosen_cluster
 from evofor.slurm.profile import Profile, load_profile
 from evofor.store.files import StrPath
@@ -44,6 +45,12 @@ def submit_campaign(
         raise CommandMissing(f"{missing[0]} was not found; without Slurm, use `campaign run`")
     submitted: list[Submission] = []
     with taking_over(path, campaign) as (survey, tasks):
+        moved = {batch.name for batch in survey.batches if batch.moved}
+        if any(job.live and job.name in moved for job in survey.jobs.values()):
+            warnings.warn(
+                f"jobs from before {folder} was moved will stop; cancel them, and submit again",
+                stacklevel=1,
+            )
         plan = _Plan(survey, tasks, profile, cluster)
         for batch, packs in plan.batches:
             executor = plan.executor(batch, submitted[-1].job_id if submitted else None)

@@ -1,5 +1,6 @@
 """Measure every input of a report, or take it from the cache."""
 
+import hashlib
 import os
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -52,7 +53,7 @@ def measure_study(
     identify: HowMany,
 ) -> Study:
     cache, omissions = Cache(folder, pool), list(inputs.omissions)
-    subjects = {path: os.path.realpath(path) for path in (*inputs.runs, *inputs.tracks)}
+    subjects = {path: _subject(path) for path in (*inputs.runs, *inputs.tracks)}
     threads = min(max(pool.count // max(len(subjects), 1), 1), MAX_THREADS)
     arrays = {path: cache.arrays_of(subjects[path]) for path in inputs.tracks}
 
@@ -86,6 +87,11 @@ def measure_study(
     design = Design(conditions) if conditions else None
     validated = _validate(cache, validation)
     return Study(design, files, validated, omissions, classified, last, identify, method)
+
+
+def _subject(path: Path) -> str:
+    """A report's folder is shared, so its cache names no path."""
+    return hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:24]
 
 
 def _validate(cache: Cache, tracks: int) -> dict[int, pd.DataFrame]:

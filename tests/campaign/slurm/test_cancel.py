@@ -45,6 +45,9 @@ def test_cancel_works_on_a_full_disk(fill_disk, site):
     site.set_up("endless", 2, "max_jobs = 1")
     site.submit()
     site.wait_for_mid_run()
+    # Its next checkpoint would fail the job, so it stands still until scancel has been called.
+    (process := (site.task().children() or [site.task()])[0]).suspend()
+    site.wrap("scancel", f"real; kill -CONT {process.pid} 2>/dev/null; true")
     fill_disk()
     done = site.cli("cancel")
     assert done.returncode == 0, done.stderr
@@ -90,3 +93,11 @@ def test_cancel_without_a_view_of_the_queue_does_its_best_and_fails(site):
     done = site.cli("cancel")
     assert done.returncode == 2 and "queue cannot be seen" in done.stderr
     assert site.jobs(states="pending") == []
+
+
+def test_cancel_gives_scancels_refusal_at_once(site):
+    site.set_up("tiny", 1, HELD)
+    site.submit()
+    site.wrap("scancel", "echo 'scancel: error: Access/permission denied' >&2; exit 1")
+    done = site.cli("cancel")
+    assert done.returncode == 2 and "permission denied" in done.stderr

@@ -1,5 +1,7 @@
 """`classify --slurm-jobs`, which reaches Slurm the way that campaigns do."""
 
+import signal
+
 import pytest
 
 pytestmark = pytest.mark.slurm
@@ -46,3 +48,19 @@ def test_jobs_that_end_early_end_the_wait_and_leave_their_logs(site, classify):
     done = classify()
     assert done.returncode == 2 and "jobs ended before the work did" in done.stderr
     assert "broken" in next(site.root.glob("evofor-workers-*/*.out")).read_text()
+
+
+def test_a_hang_up_takes_the_waiting_jobs_with_it(site, command, small_run):
+    site.wrap("sbatch", 'words=(--hold "$@"); real')
+    words = "classify", small_run, "--slurm-jobs", 1, "--slurm-interface", "lo"
+    process = command.start(*words, cwd=site.root)
+    site.wait(lambda: jobs(site, "pending"))
+    process.send_signal(signal.SIGHUP)
+    assert process.wait(60) == 128 + signal.SIGHUP
+    assert not jobs(site, "pending") and not list(site.root.glob("evofor-workers-*"))
+
+
+def test_a_working_directory_that_slurm_would_misread_is_refused(site, command, small_run):
+    (folder := site.root / "50%x").mkdir()
+    done = command("classify", small_run, "--slurm-jobs", 1, "--slurm-interface", "lo", cwd=folder)
+    assert done.returncode == 2 and "does not take literally" in done.stderr

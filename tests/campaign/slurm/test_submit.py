@@ -231,3 +231,50 @@ def test_modes_groups_and_both_records_give_the_bits_of_a_local_run(
     site.finish()
     assert len(site.paths()) == 8
     assert_as_if_local(site)
+
+
+def test_a_waiting_job_keeps_a_shorter_run_that_is_listed_again(site):
+    def ask_for(generations):
+        keys = "[config]\nsize = 31\nlifespan = 50\npopulation = 6"
+        site.grid.write_text(f"{keys}\n[[grid]]\ngenerations = {generations}")
+
+    site.set_up("tiny", 1, HELD)
+    ask_for([4])
+    evofor.run_campaign(site.grid, site.folder)
+    ask_for([8])
+    (submission,) = site.submit()
+    ask_for([4, 8])
+    assert site.submit() == []
+    site.call("scontrol", "release", submission.job_id)
+    site.finish()
+
+
+def test_a_job_that_sbatch_renames_is_not_left_behind(site):
+    site.set_up("tiny", 1, HELD)
+    site.wrap("sbatch", f'words=("${{@/#--job-name=/--job-name=lab.}}"); real | tee {site.root}/id')
+    with pytest.raises(evofor.EvoforError, match=r"renamed the job to 'lab\.evofor-"):
+        site.submit()
+    job = (site.root / "id").read_text().split()[-1]
+    assert site.call("squeue", "-h", "-t", "all", "-j", job, "-o", "%T") == "CANCELLED"
+
+
+def test_a_squeue_with_a_format_of_its_own_starts_nothing_twice(site):
+    site.set_up("tiny", 1, HELD)
+    site.submit()
+    site.wrap("squeue", 'words+=(-o "%.18i %.9P %.8j %.2t"); real')
+    assert site.states() == ["unknown"] and site.cli("submit").returncode == 2
+    assert len(site.jobs()) == 1
+
+
+def test_a_profile_can_switch_off_a_default_of_the_site(site):
+    site.set_up("tiny", 1, f"{HELD}\nexclusive = false")
+    assert site.cli("submit", env={"SBATCH_EXCLUSIVE": ""}).returncode == 0
+    assert site.jobs("%h") == ["OK"]
+
+
+def test_submit_says_that_jobs_from_before_a_move_will_stop(site):
+    site.set_up("tiny", 1, HELD)
+    site.submit()
+    site.folder = site.folder.rename(site.root / "moved")
+    with pytest.warns(UserWarning, match="cancel them, and submit again"):
+        site.submit()
