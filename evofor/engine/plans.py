@@ -90,7 +90,7 @@ class Replay(Evolution):
             warnings.warn("density has no effect on a map from a file", stacklevel=1)
         self.source = file.source_config or stored
         file.require_full("every generation's genomes")
-        file.verify()
+        file.verify(("generations/", "final/"))
 
     def landscape(self) -> NDArray[np.bool_]:
         changed = set(self.config.differences(self._file.config))

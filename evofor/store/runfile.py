@@ -6,7 +6,7 @@ import stat
 import traceback
 import weakref
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from evofor._native.chunks import unpack
 from evofor.config import Config, stored_config
 from evofor.errors import DamagedFileError, InputError, RunFileError
 from evofor.machine import require_memory
@@ -23,6 +24,8 @@ from evofor.store.recipe import full_record_command
 from evofor.store.state import checkpoint_folder, run_state
 
 _HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError)
+_FILTERS = [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_FLETCHER32]
+_WORTH_UNPACKING = 2**16  # bytes
 _PLAIN_WORDS = {  # for the message only
     "truncated file": "the file is truncated; copy it again",
     "signature not found": "not an HDF5 file, so not an evofor run file",
@@ -67,7 +70,7 @@ class RunFile:
         needed = growth * spec.row_bytes * count
         require_memory(needed, f"{self.path}: {name}", "read fewer generations at a time")
         values = np.empty((count, *spec.shape[1:]), spec.dtype)
-        if count:
+        if count and not (spec.form == "chunks" and self._unpack(name, first, values)):
             with self._reading():  # h5py's own indexing costs more than a small read does
                 source = self._data[name].get_space()
                 source.select_hyperslab((first, *(0 for _ in spec.shape[1:])), values.shape)
@@ -93,11 +96,29 @@ class RunFile:
                 f"for the full file, {first}run: {command}"
             )
 
-    def verify(self) -> None:
-        for name, spec in self.layout.items():
+    def verify(self, groups: tuple[str, ...] = ("",)) -> None:
+        """Read every dataset whose name starts with one of `groups`."""
+        for name in (name for name in self.layout if name.startswith(groups)):
+            spec = self.layout[name]
             rows = max(2**21 // spec.row_bytes, 1)
             for start in range(0, spec.shape[0], rows):
                 self.read(name, slice(start, start + rows))
+
+    def _unpack(self, name: str, first: int, values: NDArray[Any]) -> bool:
+        """Read rows that are each a chunk as evofor packs it. HDF5 is left whatever is not so."""
+        dataset, corner = self._data[name], (0,) * (values.ndim - 1)
+        if values.nbytes < _WORTH_UNPACKING:
+            return False
+        with suppress(*_HDF5_ERRORS):
+            made = dataset.get_create_plist()
+            filters = [made.get_filter(k)[0] for k in range(made.get_nfilters())]
+            if filters == _FILTERS and made.get_chunk() == (1, *values.shape[1:]):
+                for row, data in enumerate(values.reshape(len(values), -1).view(np.uint8), first):
+                    skipped, chunk = dataset.read_direct_chunk((row, *corner))
+                    if skipped or not unpack(chunk, data, values.itemsize):
+                        return False
+                return True
+        return False
 
     def _read_header(self) -> None:
         attributes = self._file.attrs

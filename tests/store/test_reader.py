@@ -111,6 +111,32 @@ def test_a_flipped_bit_is_an_error_and_not_a_wrong_path(copy):
                 read()
 
 
+def test_long_paths_are_read_as_hdf5_reads_them(tmp_path, stored_arrays):
+    config = evofor.Config(size=61, lifespan=4001, generations=20, modes=2)
+    evofor.evolve(config, path := tmp_path / "run.h5")
+    stored = stored_arrays(path)
+
+    def assert_read_whole():
+        with evofor.open_run(path) as run:
+            lives, genomes = run.best_lives(1), run.genome_history()
+        np.testing.assert_array_equal(genomes, stored["generations/genomes"])
+        for name in ("steps", "hits", "modes"):
+            np.testing.assert_array_equal(getattr(lives, name), stored[f"best/{name}"][1:])
+
+    assert_read_whole()
+    with h5py.File(path, "r+") as file:  # as h5repack may leave it
+        del file["best/steps"]
+        steps = stored["best/steps"]
+        file.create_dataset("best/steps", data=steps, chunks=steps[:1].shape, compression="gzip")
+        chunk = file["best/hits"].id.get_chunk_info(7)
+    assert_read_whole()
+    content = bytearray(path.read_bytes())
+    content[chunk.byte_offset + chunk.size // 2] ^= 4
+    path.write_bytes(content)
+    with pytest.raises(evofor.RunFileError, match="checksum"):
+        assert_read_whole()
+
+
 def test_stored_genes_out_of_range_never_reach_the_kernel(copy):
     with h5py.File(copy, "r+") as file:
         file["generations/genomes"][3, 2, 2, 0] = 30_000

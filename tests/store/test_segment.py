@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
+from evofor._native.chunks import unpack
 from evofor._native.crew import Crew
 from evofor.store.segment import pack, split
 
@@ -36,6 +37,17 @@ def test_chunks_read_back_through_zlib_and_hdf5(values):
             assert zlib.decompress(chunk[:-4]) == shuffled
             dataset.id.write_direct_chunk((row, 0), chunk)
         np.testing.assert_array_equal(dataset[...], rows)
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if CASES[name].itemsize <= 2])
+def test_a_chunk_unpacks_only_if_it_is_whole(name):
+    values = CASES[name]
+    chunk, data = bytes(*split(pack(values[None], Crew(1)))), np.empty(values.nbytes, np.uint8)
+    assert unpack(chunk, data, values.itemsize) and data.tobytes() == values.tobytes()
+    flipped = chunk[:3] + bytes([chunk[3] ^ 1]) + chunk[4:]
+    for broken in (flipped, chunk[:-1], b"", bytes(len(chunk))):
+        assert not unpack(broken, data, values.itemsize)
+    assert not unpack(chunk, np.empty(values.nbytes + 2, np.uint8), values.itemsize)
 
 
 def test_a_noisy_path_packs_as_small_as_with_zlib():
