@@ -18,6 +18,7 @@ from scorecard import scorecard
 import evofor
 
 VALIDATION_TRACKS = 1000
+IDENTIFIED = 10  # trajectories of each run
 
 
 def replay_without_cue(source: Path) -> None:
@@ -38,7 +39,9 @@ def switch_cue_off(runs: pd.DataFrame, workers: int | None) -> None:
                 show("runs replayed without the cue", done, len(sources))
 
 
-def reproduce(campaign: str, folder: Path, workers: int | None, validation: int) -> int:
+def reproduce(
+    campaign: str, folder: Path, workers: int | None, validation: int, identify: int = IDENTIFIED
+) -> int:
     switch_cue_off(finish(campaign, folder, workers), workers)
     with evofor.stage_progress() as progress:
         report = evofor.write_report(
@@ -46,6 +49,7 @@ def reproduce(campaign: str, folder: Path, workers: int | None, validation: int)
             folder / "report",
             title="Evolutionary foraging in grids: a reproduction",
             validation=validation,
+            identify=identify,
             workers=workers,
             progress=progress,
             preface=scorecard,
@@ -60,9 +64,16 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
+    parser.add_argument(
+        "--identify",
+        type=int,
+        default=IDENTIFIED,
+        metavar="N",
+        help="trajectories of each run whose movement is named (default: %(default)s)",
+    )
     args = parser.parse_args()
     try:
-        return reproduce("paper", args.output, args.workers, VALIDATION_TRACKS)
+        return reproduce("paper", args.output, args.workers, VALIDATION_TRACKS, args.identify)
     except evofor.EvoforError as error:
         print(f"evofor: {error}", file=sys.stderr)
         return error.exit_status

@@ -22,10 +22,10 @@ STAGES = {"evolutions": "cue_off", "replays": "report"}  # each has ended once t
 class Contender:
     """A reproduction that runs only during its turns, and notes when each stage ended."""
 
-    def __init__(self, python: str, checkout: Path, folder: Path) -> None:
+    def __init__(self, python: str, checkout: Path, folder: Path, *flags: str) -> None:
         self.folder, self.seconds = folder, 0.0
         self.ends: dict[str, float] = {}
-        self.command = [python, str(checkout / "analysis/paper.py"), "-o", str(folder)]
+        self.command = [python, str(checkout / "analysis/paper.py"), "-o", str(folder), *flags]
         self.process: subprocess.Popen[bytes] | None = None
 
     def take_turn(self, stack: ExitStack) -> None:
@@ -59,10 +59,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("python", help="that of an environment which holds the other release")
     parser.add_argument("checkout", type=Path, help="the other release's source")
+    parser.add_argument("--identify", default="0", help="ours; release 1 identifies nothing")
     args = parser.parse_args()
     print_machine()
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        ours = Contender(sys.executable, Path(__file__).parents[1], Path(folder, "ours"))
+        checkout, flag = Path(__file__).parents[1], f"--identify={args.identify}"
+        ours = Contender(sys.executable, checkout, Path(folder, "ours"), flag)
         other = Contender(args.python, args.checkout, Path(folder, "other"))
         while waiting := [each for each in (ours, other) if "report" not in each.ends]:
             for each in waiting:

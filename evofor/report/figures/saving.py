@@ -1,7 +1,9 @@
 """Saving a figure as PNG, as PDF and for the page, at the least cost in Matplotlib's time."""
 
+import gc
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,6 +44,20 @@ def render(draw: Callable[[], Figure], stem: Path) -> Picture:
     return Picture(content.getvalue(), width, height)
 
 
+@contextmanager
+def _collecting_once() -> Iterator[None]:
+    """A figure is a web of objects that all die together. Searching it earlier costs a tenth."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.collect(0)
+            gc.enable()
+
+
+@_collecting_once()
 def _save(draw: Callable[[], Figure], stem: StrPath) -> Image.Image:
     with matplotlib.style.context(["default", SETTINGS, font_settings()]):  # not the user's own
         figure = draw()
