@@ -1,5 +1,6 @@
 """Builds every `NAME.pyx` under `cython_src/` as `evofor._native.NAME`; see also pyproject.toml."""
 
+import gc
 import os
 import platform
 import sys
@@ -25,9 +26,9 @@ AVX512 = [*AVX2, "-mavx512f", "-mavx512vl", "-mavx512dq", "-mavx512bw", "-mavx51
 X86_FLAGS = {"avx2": AVX2, "avx512": AVX512}
 
 # Most of the compiler's time goes to code that talks to Python, where no run spends its own. So
-# Cython's shortcuts through the interpreter are off, and modules of little else get -O1.
+# Cython's shortcuts through the interpreter are off, and modules of little else get less.
 SHORTCUTS = ["CYTHON_USE_PYLONG_INTERNALS", "CYTHON_UNPACK_METHODS", "CYTHON_FAST_THREAD_STATE"]
-LIGHT = {RUNTIME, "crew", "fitness", "landscapes", "packing", "walker"}
+LIGHT = {"crew", "fitness", "landscapes", "packing", "walker"}
 
 
 def vector_flags(source: Path) -> list[str]:
@@ -35,7 +36,9 @@ def vector_flags(source: Path) -> list[str]:
 
 
 def extension(source: Path) -> Extension:
-    effort = "-O1" if CHECKED or source.stem in LIGHT else "-O3"
+    effort = (
+        "-Og" if source.stem == RUNTIME else "-O1" if CHECKED or source.stem in LIGHT else "-O3"
+    )
     plain = [f"-D{shortcut}=0" for shortcut in SHORTCUTS]
     return Extension(
         f"evofor._native.{source.stem}",
@@ -65,6 +68,7 @@ class BuildKernels(build_ext):
         super().run()
 
 
+gc.disable()  # Cython's trees are no garbage, and searching them takes a quarter of its time
 setup(
     packages=[*find_packages(include=["evofor", "evofor.*"]), "evofor.campaigns"],
     package_dir={"evofor": "evofor", "evofor.campaigns": "campaigns"},
