@@ -87,6 +87,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "binding": False,
+            "emit_code_comments": False,
             "auto_pickle": False,
             "optimize.unpack_method_calls": False,
         },

@@ -14,10 +14,6 @@ cdef extern from "pair_sums.h" nogil:
     void add_pair_sums_avx2(const double*, const double*, Py_ssize_t, Py_ssize_t, double*, double*)
     bint __builtin_sub_overflow(int64_t, int64_t, int64_t*)
 
-ctypedef fused coordinate:
-    int64_t
-    double
-
 cdef enum:
     BLOCK = 1024  # origins that serve every lag while they are in the first-level cache
 
@@ -30,14 +26,17 @@ cdef inline double offset(int64_t value, int64_t origin) noexcept nogil:
     return difference
 
 
-cdef int split(const coordinate* xy, Py_ssize_t points, double* x, double* y) noexcept nogil:
+cdef int split(
+    const double* xy, bint whole, Py_ssize_t points, double* x, double* y
+) noexcept nogil:
     """Copy a path to x and y, in units of 2^exponent, and return that exponent."""
     cdef Py_ssize_t i
     cdef double reach = 0, unit
     cdef int exponent = 0
-    if coordinate is int64_t:
+    cdef const int64_t* sites = <const int64_t*>xy
+    if whole:
         for i in range(points):
-            x[i], y[i] = offset(xy[2 * i], xy[0]), offset(xy[2 * i + 1], xy[1])
+            x[i], y[i] = offset(sites[2 * i], sites[0]), offset(sites[2 * i + 1], sites[1])
     else:
         for i in range(points):
             reach = max(reach, max(fabs(xy[2 * i] - xy[0]), fabs(xy[2 * i + 1] - xy[1])))
@@ -72,14 +71,15 @@ cdef int64_t add_existing_pairs(
 
 
 def measure(
-    const coordinate[:, ::1] xy, const int64_t[::1] frames, const int64_t[::1] starts,
+    const double[:, ::1] xy, bint whole, const int64_t[::1] frames, const int64_t[::1] starts,
     const int64_t[::1] lags, bint avx2, double[:, ::1] scratch,
     int64_t[:, ::1] pairs, double[:, :, ::1] moments, int[::1] exponents,
 ):
     """Fill `moments[path, 0 or 1, lag]`, in lengths of 2^exponents[path]; NaN without a pair.
 
     Path p is rows starts[p] to starts[p + 1] of `xy`, all finite. `frames` rises within a path, or
-    is None if no path has a gap. `scratch` has two rows that can hold the longest path.
+    is None if no path has a gap. `scratch` has two rows that can hold the longest path. If
+    `whole`, the bits of `xy` are those of 64-bit integers.
     """
     cdef Py_ssize_t path, j, first, points, block, origin, count
     cdef double* x = &scratch[0, 0]
@@ -89,7 +89,7 @@ def measure(
     with nogil:
         for path in range(starts.shape[0] - 1):
             first, points = starts[path], starts[path + 1] - starts[path]
-            exponents[path] = split(&xy[first, 0], points, x, y) if points else 0
+            exponents[path] = split(&xy[first, 0], whole, points, x, y) if points else 0
             for j in range(lags.shape[0]):
                 pairs[path, j] = max(points - lags[j], 0)
                 moments[path, 0, j] = moments[path, 1, j] = 0

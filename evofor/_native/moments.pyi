@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 def measure(
     xy: NDArray[Any],
+    whole: bool,
     frames: NDArray[np.int64] | None,
     starts: NDArray[np.int64],
     lags: NDArray[np.int64],

@@ -37,6 +37,8 @@ def positive_array(name: str, value: ArrayLike, *, or_zero: bool = False) -> Flo
 
 
 def positive_number(name: str, value: float, *, or_zero: bool = False) -> float:
+    if type(value) is float and 0 < value < np.inf:
+        return value
     array = positive_array(name, value, or_zero=or_zero)
     if array.ndim:
         raise InputError(f"{name} must be a single number")

@@ -18,7 +18,8 @@ class Estimate(NamedTuple):
         known = sample[np.isfinite(sample)]
         if len(known) < 2:
             return cls(float(known[0]) if len(known) else math.nan)
-        return cls(float(known.mean()), float(known.std(ddof=1)))
+        mean = known.sum() / len(known)  # `mean` and `std` give these bits, in five times as long
+        return cls(float(mean), math.sqrt(((known - mean) ** 2).sum() / (len(known) - 1)))
 
     @classmethod
     def of_joined(cls, samples: Iterable[tuple[float, float, float]]) -> Self:

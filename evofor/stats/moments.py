@@ -63,5 +63,7 @@ def measure(paths: Paths, lags: Sequence[int]) -> Moments:
     )
     scratch = np.empty((2, (paths.starts[1:] - paths.starts[:-1]).max(initial=1)))
     lag_array, avx2 = np.array(lags, np.int64), vector_path().startswith("avx")
-    kernel.measure(paths.xy, paths.frames, paths.starts, lag_array, avx2, scratch, *result)
+    whole = paths.xy.dtype == np.int64
+    xy = paths.xy.view(np.float64) if whole else paths.xy
+    kernel.measure(xy, whole, paths.frames, paths.starts, lag_array, avx2, scratch, *result)
     return result

@@ -63,7 +63,7 @@ def identify_paths(
         for row in chosen:
             xy, frames = paths.xy[paths.starts[row] : paths.starts[row + 1]], paths.frames_of(row)
             try:
-                found = identify(xy, frames, dts[row])
+                found = identify(xy, None if paths.frames is None else frames, dts[row])
             except InputError as error:  # too long for this machine; its Γ still stands
                 columns["movement_reason"][row] = str(error)
                 continue

@@ -18,6 +18,7 @@ from evofor.report.measure.fits import BOUND_SAMPLE
 from evofor.report.measure.series import WAITS, best_speeds, waits
 from evofor.stats.blas import one_blas_thread
 from evofor.stats.bulk import classify_many
+from evofor.stats.checks import Floats
 from evofor.stats.conditions import AVERAGED, derived_columns
 from evofor.stats.estimate import Estimate
 from evofor.stats.identification import answer
@@ -108,12 +109,19 @@ def measure_run(
             "join": sum(mode.share * mode.join for mode in summary.modes),
             "best_median_speed": float(np.median(best_speeds(run, summary.modes))),
         }
-        best, divergence = run.statistics().best, step_divergence(run)
+        best = run.statistics().best
         if summary.can_be_trapped:  # the paper's thresholds suit its own forager and fitness
-            values["plateau"] = plateau_generation(best[:, 0], divergence) or math.nan
+            values["plateau"] = _plateau(run, best[:, 0]) or math.nan
         values |= {f"{name}_ratio": tail_ratio(times) for name, times in waits(run).items()}
         values |= _sample("eta_coverage_late", best[-LATE:, 2])
         return values | _classification(run, last, identify, method, threads)
+
+
+def _plateau(run: Run, fitness: Floats) -> int | None:
+    """The divergence takes every generation's genes. It can only delay a plateau of the fitness."""
+    if plateau_generation(fitness, np.zeros(len(fitness))) is None:
+        return None
+    return plateau_generation(fitness, step_divergence(run))
 
 
 def measure_intake(path: Path) -> Values:

@@ -28,7 +28,7 @@ class Network(NamedTuple):
 
     def probabilities(self, features: Floats) -> Floats:
         """From shape (tracks, features) to (tracks, KINDS)."""
-        values = np.clip((features - self.centre) / self.scale, -CLIP, CLIP)
+        values = ((features - self.centre) / self.scale).clip(-CLIP, CLIP)
         for weights, biases in zip(self.weights, self.biases, strict=True):
             scores = values @ weights + biases
             values = np.maximum(scores, 0)
@@ -37,7 +37,7 @@ class Network(NamedTuple):
 
     def strangeness(self, features: Floats) -> Floats:
         """How far outside the training's ranges each track lies, summed in standard deviations."""
-        beyond = np.abs(features - np.clip(features, self.low, self.high))
+        beyond = np.abs(features - features.clip(self.low, self.high))
         return (beyond / self.scale).sum(axis=-1)
 
 

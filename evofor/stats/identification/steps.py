@@ -97,20 +97,21 @@ def read_steps(xy: Floats, frames: Integers | None = None) -> Steps:
     rows = np.flatnonzero(~np.isnan(places))
     if len(rows) <= MIN_STEPS:
         raise Unreadable(f"too short: {len(rows)} points, and {MIN_STEPS + 1} are needed")
-    clock = rows if frames is None else frames[rows]
-    tick = int(np.gcd.reduce(np.diff(clock)))
-    clock = (clock - clock[0]) // tick
+    durations = np.diff(rows if frames is None else frames[rows])
+    tick = int(np.gcd.reduce(durations))
+    durations //= tick
     # A power of two changes no digit, and keeps every difference and square finite.
     parts = places[rows].view(float)
     exponent = math.frexp(np.abs(parts).max())[1]
     places = np.ldexp(parts, -exponent).view(complex)
 
-    moves, durations = _differences(places), np.diff(clock)
+    moves = _differences(places)
     _require_coverage(durations)
     unit = _typical(moves, durations)
     if (spikes := _spikes(moves, unit)).size:
-        places, clock, rows = (np.delete(array, spikes) for array in (places, clock, rows))
-        moves, durations = _differences(places), np.diff(clock)
+        places, rows = np.delete(places, spikes), np.delete(rows, spikes)
+        moves = _differences(places)
+        durations = np.diff(rows if frames is None else frames[rows]) // tick
         _require_coverage(durations)
         unit = _typical(moves, durations)
     kept = durations <= LONGEST_STEP
@@ -123,12 +124,12 @@ def read_steps(xy: Floats, frames: Integers | None = None) -> Steps:
     _require_plane(moves)
     with np.errstate(over="ignore"):
         unit = float(np.ldexp(unit, exponent))
-    return Steps(moves, durations[kept], np.stack([rows[:-1][kept], rows[1:][kept]]), unit, tick)
+    return Steps(moves, durations[kept], np.array([rows[:-1][kept], rows[1:][kept]]), unit, tick)
 
 
 def _differences(places: Vectors) -> Vectors:
     """A move within the rounding of its own coordinates is none."""
-    moves = np.diff(places)
+    moves = places[1:] - places[:-1]
     moves[np.abs(moves) < 4 * _EPSILON * np.abs(places[1:])] = 0
     return moves
 
