@@ -121,7 +121,7 @@ class Cluster:
                 if claimed and not queued:
                     # Slurm may have forgotten the job already, but a lone number may be anything.
                     sure = "Submitted batch job" in answer or len(answer.split()) == 1
-                    self._refuse_if_renamed(claimed[-1], name, sure)
+                    self._refuse_if_renamed(claimed[-1], name)
                     claimed = claimed if sure else []
             if queued or claimed:
                 self.cancel(queued[1:])  # an earlier try arrived after all
@@ -130,14 +130,14 @@ class Cluster:
             raise SlurmError(f"{complaint}; the job may yet appear, so wait before you try again")
         raise Refused(f"sbatch refused the job: {complaint.removeprefix('sbatch failed: ')}")
 
-    def _refuse_if_renamed(self, job: str, name: str, sure: bool) -> None:
-        """Unless it is `sure` that the job is ours, its name must show that."""
+    def _refuse_if_renamed(self, job: str, name: str) -> None:
+        """Only a name that holds ours shows that the job is, and not another of that number."""
         flags = "--noheader", "--all", "--states=all", "--format=evofor|%j", f"--jobs={job}"
         try:
             names = re.findall(r"(?m)^evofor\|(.*)$", call("squeue", *self._flag, *flags))
         except SlurmError:
             return
-        if names and names[0] != name and (sure or name in names[0]):
+        if names and names[0] != name and name in names[0]:
             self.cancel([job])
             raise Refused(
                 f"sbatch renamed the job to {names[0]!r:.80}, but evofor follows its jobs by name, "

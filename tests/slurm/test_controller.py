@@ -76,10 +76,12 @@ def test_an_answer_that_cannot_be_read_is_no_empty_queue(fake, answer):
     assert Cluster().jobs(["evofor-001-0a1b2c3d"]) == []
 
 
-def test_a_number_in_a_refusal_is_no_job(fake, tmp_path):
+def test_a_strangers_job_of_the_claimed_number_is_left_alone(fake, tmp_path):
     fake("sbatch", "echo 'Core hours left:'; echo 12")
     fake("squeue", "case $* in *--jobs=12*) echo 'evofor|a stranger';; esac")
     fake("scancel", "")
     with pytest.raises(Refused, match="Core hours left"):
         Cluster().submit(tmp_path / "job.sh", "evofor-1", ())
+    fake("sbatch", "echo 'Submitted batch job 12 on cluster far'")
+    assert Cluster().submit(tmp_path / "job.sh", "evofor-1", ()) == "12"
     assert not (tmp_path / "scancel.calls").exists()

@@ -66,7 +66,7 @@ def read_times(
             if not holds_clock(table, times[0], options):
                 raise _ambiguous(table, dates + times)
             times = dates + times
-    days = [] if frames and dates else days
+    days = [] if frames and len(days) < len(_CALENDAR) else days
     if not (times or days) and len(fields) > 1 and not frames:
         times = _no_other_date(table, fields, track) + fields
     clock = times or (days and days + fields)
@@ -86,7 +86,8 @@ def read_own_times(
 ) -> list[Times]:
     """The times of each animal of a wide file, from a column for each."""
     for j in columns:  # pandas puts its ".1" behind the unit
-        table.headings[j] = read_heading(re.sub(r"\.+\d+$", "", table.names[j]))
+        if not table.headings[j].unit:
+            table.headings[j] = read_heading(re.sub(r"\.+\d+$", "", table.names[j]))
     each = [_read(table, [j], options, track, notes) for j in columns]
     if each[0].cycle:
         _no_other_date(table, columns[:1], track, "read one animal at a time, and ")
