@@ -147,10 +147,9 @@ def _clock_fields(table: Table, days: list[int]) -> list[int]:
 
 
 def _halves_after(table: Table, clock: list[int]) -> list[int]:
-    """The next column, if it has an AM or PM for each reading of a clock of twelve hours."""
-    if not clock or (j := max(clock) + 1) == len(table.names):
-        return []
-    if not (_HALF_KEY.fullmatch(table.headings[j].key) and holds_halves(table, j)):
+    """The column that has an AM or PM for each reading of a clock of twelve hours."""
+    named = (j for j, heading in enumerate(table.headings) if _HALF_KEY.fullmatch(heading.key))
+    if not clock or (j := next((j for j in named if holds_halves(table, j)), None)) is None:
         return []
     readings = zip(table.text(clock[0]), table.text(j), strict=True)
     return [j] * all(is_missing(t) or (_TWELVE_HOURS.fullmatch(t) and h) for t, h in readings)

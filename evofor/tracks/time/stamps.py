@@ -47,7 +47,7 @@ def holds_clock(table: Table, column: int, options: TrackOptions) -> bool:
 def holds_halves(table: Table, column: int) -> bool:
     """Whether a column holds the AM or PM of another."""
     cells = [row[column] for row in table.sample[:20] if column < len(row) and row[column].strip()]
-    return bool(cells) and all(map(_HALF.fullmatch, cells))
+    return 2 * sum(bool(_HALF.fullmatch(cell)) for cell in cells) > len(cells)
 
 
 def read_moments(table: Table, columns: list[int], options: TrackOptions, notes: Notes) -> Times:
@@ -195,7 +195,10 @@ def _joined(
         return parse_dates(_filled(" ", *days, *texts), order, notes, minutes_first)
     seconds = parse_dates(days[0], order, notes)[0] if days else np.zeros(len(table.lines))
     if len(clock) > 1 and holds_halves(table, clock[-1]):
-        afternoon = np.array(["p" in plain(half) for half in table.text(clock.pop())])
+        halves = table.text(clock.pop())
+        if odd := [row for row, half in enumerate(halves) if half and not _HALF.fullmatch(half)]:
+            raise CellError(odd[0], "has neither AM nor PM")
+        afternoon = np.array(["p" in plain(half) if half else np.nan for half in halves])
         seconds += DAY / 2 * (afternoon - table.numbers(clock[0]) // 12)
     fields = [_field_unit(table, j) for j in clock]
     if not days and "".join(map(str, fields)) not in ("hmins", "hmin", "mins"):
@@ -231,7 +234,7 @@ def _days(table: Table, columns: list[int], order: str | None, notes: Notes) -> 
     elif len(columns) == 1 and table.headings[first].key == "year":
         raise InputError(f'{table.label(first)} needs a month and a day, or a column "day of year"')
     elif len(columns) == 3:
-        days = _filled("-", *map(table.text, columns))
+        days = _filled("-", *([c.removesuffix(".0") for c in table.text(j)] for j in columns))
     elif all(cell.strip().isdecimal() for cell in cells):
         if digits.are_short_dates(table.numbers(first), bool(order) or _six_digits(table, first)):
             days = _dashed(table.numbers(first))

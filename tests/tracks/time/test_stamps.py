@@ -111,6 +111,7 @@ def test_a_clock_that_only_the_digits_suggest_comes_with_a_warning(read):
     ("step", "spellings"),
     [
         (3600, {"Date": "%m/%d/%Y", "Time": "%I:%M:%S", "AMPM": "%p"}),
+        (3600, {"Year": "%Y.0", "Month": "%m.0", "Day": "%d.0", "Hour": "%H.0"}),
         (1800, {"Time": "%I:%M", "half": "%p"}),
         (1800, {"Year": "%Y", "Month": "%m", "Day": "%d", "Hr": "%H", "Min": "%M"}),
         (50, {"Year": "%Y", "Month": "%m", "Day": "%d", "Hr": "%H", "Min": "%M", "Sec": "%S"}),
@@ -132,6 +133,10 @@ def test_a_column_of_milliseconds_adds_to_the_seconds(one, spellings):
     assert step_of(one(columns, time=time)) == pytest.approx(0.1)
     with pytest.raises(InputError, match='"1000" is no part of a second'):
         one(columns | {"Millisecond": 1000}, time=time)
+
+
+def test_am_and_pm_are_found_in_any_column(one):
+    assert step_of(one(clock(3600, AMPM="%p", Time="%I:%M:%S", Date="%F"))) == 3600
 
 
 def test_a_height_and_a_minimum_are_no_clock(one):
