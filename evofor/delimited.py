@@ -147,7 +147,7 @@ def parse_sheet(
         raise InputError("the file is empty")
     known = [row for row in rows[:_SAMPLE] if is_header and is_header(row.cells)]
     header = max(known, key=lambda row: sum(map(bool, row.cells)), default=rows[0])
-    if is_text and is_text(header.cells[0]):
+    if is_text and is_text(header.cells[0]) and any(map(is_comment, text.split("\n"))):
         rows = list(_rows(text, separator, header))
     return _sheet(header, rows, separator)
 

@@ -1,10 +1,10 @@
 """The classifier's flags, which `classify`, `report` and `table` share."""
 
 import argparse
-import sys
 from typing import Any
 
 from evofor.cli.track_options import track_options
+from evofor.notices import say
 from evofor.stats.method import DEFAULT, IDENTIFY, LAST, MAX_LAGS, HowMany, Method
 from evofor.tracks.options import flag
 
@@ -48,7 +48,7 @@ def warn_of_idle_flags(args: argparse.Namespace, runs: bool, tracks: bool) -> No
     if not tracks:
         idle |= {flag(name): "no tracking file is given" for name in track_options(args).given}
     for name, reason in idle.items():
-        print(f"evofor: warning: {name} has no effect: {reason}", file=sys.stderr)
+        say(f"warning: {name} has no effect: {reason}")
 
 
 def parse_last(text: str) -> int | None:

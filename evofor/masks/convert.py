@@ -88,8 +88,9 @@ def _open(
     if text and list_header(text, bool(wanted)) is not None:
         raster = list_raster(text, wanted, cell, bool(choices), notes)
         return raster if choices else Reading(raster.values > 0, "the listed points")
-    for flag in ("--cell",) * bool(cell) + ("--columns",) * bool(wanted):
-        notes.append(f"warning: {flag} has no effect: the file is no list of coordinates")
+    for flag, given in (("--cell", cell), ("--columns", wanted)):
+        if given:
+            notes.append(f"warning: {flag} has no effect: the file is no list of coordinates")
     if kind in ("text", "npy"):
         raster = text_raster(text) if kind == "text" else npy_raster(path)
         if resembles_list(raster.values):

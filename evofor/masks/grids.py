@@ -88,10 +88,11 @@ def text_raster(text: str) -> Raster:
     headings = [top[j] for j in columns if j < len(top)]
     if corner := grid[0, columns[0]] >= _BLANK and len(headings) > 2:
         headings = headings[1:]
-    if corner and _evenly_spaced(headings):  # or they may be the sites' coordinates
-        has_axes = _evenly_spaced([cell(i, columns[0]) for i in range(1, len(numbers))])
-    else:
-        has_axes = False
+    has_axes = (  # the sites' coordinates are labels too
+        corner
+        and _evenly_spaced(headings)
+        and _evenly_spaced([cell(i, columns[0]) for i in range(1, len(numbers))])
+    )
     if headed := has_axes or (_counts_up(headings) and (corner or len(numbers) != len(headings))):
         numbers, grid = numbers[1:], grid[1:]
     if has_axes:

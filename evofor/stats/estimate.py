@@ -18,7 +18,7 @@ class Estimate(NamedTuple):
         known = sample[np.isfinite(sample)]
         if len(known) < 2:
             return cls(float(known[0]) if len(known) else math.nan)
-        mean = known.sum() / len(known)  # `mean` and `std` give these bits, in five times as long
+        mean = known.sum() / len(known)  # `mean` and `std` give these bits, but more slowly
         return cls(float(mean), math.sqrt(((known - mean) ** 2).sum() / (len(known) - 1)))
 
     @classmethod

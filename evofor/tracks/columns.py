@@ -79,14 +79,8 @@ def _animals(table: Table, xs: list[int], ys: list[int], options: TrackOptions) 
 
 def _centres(table: Table, part: str) -> tuple[list[int], list[int]] | None:
     """The columns with names such as "X center", which count as plain x and y, of that part."""
-    xs, ys = (
-        [
-            j
-            for j in table.having(a)
-            if table.headings[j].key in (a + key_of(part), key_of(part) + a)
-        ]
-        for a in "xy"
-    )
+    key, headings = key_of(part), table.headings
+    xs, ys = ([j for j in table.having(a) if headings[j].key in (a + key, key + a)] for a in "xy")
     return (xs, ys) if xs and ys else None
 
 

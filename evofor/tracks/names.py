@@ -109,10 +109,8 @@ def _usual_names(table: Table, used: list[int], located: int, notes: Notes) -> l
             elif filled.any():
                 kinds[j] = len(words)
         # A column that is constant, or names the same tracks in other words, is no rival.
-        if len(kinds) > 1 and set(kinds.values()) - {
-            1,
-            len(_groups(list(map(table.codes, kinds)))[1]),
-        }:
+        coded = list(map(table.codes, kinds))
+        if len(kinds) > 1 and set(kinds.values()) - {1, len(_groups(coded)[1])}:
             raise InputError(
                 f"track names could be {table.listing(kinds)}; choose with --track, "
                 f'or join them: --track "{"+".join(map(table.handle, kinds))}"'

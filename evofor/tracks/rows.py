@@ -47,7 +47,7 @@ def table_points(table: Table, options: TrackOptions, notes: Notes) -> Points:
         check_unmixed(table, points, spare, naming, options, notes)
     if pairs[0].animal:
         count, rows = len(pairs), len(track)
-        own_values = [each.values for each in own_times]
+        own_values = [each.values for each in own_times]  # before `take` tiles the first
         points.take(np.tile(np.arange(rows), count))
         if own_values:
             points.times.values = np.concatenate(own_values)

@@ -47,8 +47,7 @@ class Cache:
 
     def arrays_of(self, subject: str) -> Path:
         """Where a job may leave arrays. Its line holds only while that file is unchanged."""
-        name = hashlib.sha256(ascii(subject).encode()).hexdigest()[:24]
-        return self._file.with_name(f"{name}.npz")
+        return self._file.with_name(f"{digest(subject)}.npz")
 
     def measure(self, stage: str, jobs: Sequence[Job]) -> list[Values | str]:
         """Each job's values, or what is wrong with its input."""
@@ -68,8 +67,11 @@ class Cache:
 
     def _key(self, job: Job) -> str:
         versions, arrays = (__version__, VERSIONS, CACHE_VERSION), self.arrays_of(job.subject)
-        key = json.dumps([versions, job.inputs, stamp(arrays)])
-        return hashlib.sha256(key.encode()).hexdigest()[:24]
+        return digest(json.dumps([versions, job.inputs, stamp(arrays)]))
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(ascii(text).encode()).hexdigest()[:24]
 
 
 def stamp(path: Path) -> list[int]:

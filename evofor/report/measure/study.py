@@ -1,6 +1,5 @@
 """Measure every input of a report, or take it from the cache."""
 
-import hashlib
 import os
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -10,7 +9,7 @@ import pandas as pd
 
 from evofor.config import Config
 from evofor.errors import InputError
-from evofor.report.measure.cache import Cache, Job, Values, stamp
+from evofor.report.measure.cache import Cache, Job, Values, digest, stamp
 from evofor.report.measure.design import Design
 from evofor.report.measure.runs import MeasuredRun, measure_intake, measure_run
 from evofor.report.measure.tracks import MeasuredFile, measure_file
@@ -53,7 +52,8 @@ def measure_study(
     identify: HowMany,
 ) -> Study:
     cache, omissions = Cache(folder, pool), list(inputs.omissions)
-    subjects = {path: _subject(path) for path in (*inputs.runs, *inputs.tracks)}
+    # A report's folder is shared, so its cache names no path.
+    subjects = {path: digest(os.path.realpath(path)) for path in (*inputs.runs, *inputs.tracks)}
     threads = min(max(pool.count // max(len(subjects), 1), 1), MAX_THREADS)
     arrays = {path: cache.arrays_of(subjects[path]) for path in inputs.tracks}
 
@@ -87,11 +87,6 @@ def measure_study(
     design = Design(conditions) if conditions else None
     validated = _validate(cache, validation)
     return Study(design, files, validated, omissions, classified, last, identify, method)
-
-
-def _subject(path: Path) -> str:
-    """A report's folder is shared, so its cache names no path."""
-    return hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:24]
 
 
 def _validate(cache: Cache, tracks: int) -> dict[int, pd.DataFrame]:
